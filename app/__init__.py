@@ -1,0 +1,1 @@
+"""Veedor: the calculations that CREG prescribes for Colombia's wholesale electricity market."""

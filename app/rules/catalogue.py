@@ -1,0 +1,67 @@
+"""Every rule and procedure that Veedor implements, and the settings that they declare."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic.fields import FieldInfo
+
+from app.rules.faults import Refusal, invalid
+from app.rules.intervention import creg_018_1998, creg_058_1995, summer_storage
+from app.rules.law import Parameter, Reading
+from app.rules.max_quantity import commercial_availability, qmax
+from app.rules.pivotal import report
+from app.rules.predispatch import ideal
+from app.rules.procedure import Kind, Procedure, fields_marked
+from app.rules.reconciliation import prices
+
+# Within a kind, the latest rule comes first; within a rule, the latest version. No version is ever removed.
+PROCEDURES: tuple[Procedure[Any], ...] = (
+    creg_018_1998.PROCEDURE,
+    creg_058_1995.PROCEDURE,
+    summer_storage.PROCEDURE,
+    qmax.PROCEDURE,
+    commercial_availability.PROCEDURE,
+    ideal.PROCEDURE,
+    report.PROCEDURE,
+    prices.PROCEDURE,
+)
+RULES = {procedure.rule.id: procedure.rule for procedure in PROCEDURES}
+
+
+@dataclass(frozen=True)
+class ParameterField:
+    declared: Parameter
+    field: FieldInfo
+    adapter: TypeAdapter[Any]
+
+
+PARAMETERS = {
+    name: ParameterField(declared, field, TypeAdapter(field.rebuild_annotation()))
+    for procedure in PROCEDURES
+    for name, declared in fields_marked(procedure.inputs, Parameter).items()
+    for field in [procedure.inputs.model_fields[name]]
+}
+READINGS: dict[str, Reading] = {reading.name: reading for rule in RULES.values() for reading in rule.readings}
+
+
+def procedures_of(kind: Kind) -> list[Procedure[Any]]:
+    return [procedure for procedure in PROCEDURES if procedure.kind == kind]
+
+
+def default_rule(kind: Kind, day: date | None) -> str:
+    """The latest rule signed by that day, else the earliest."""
+    rules = [procedure.rule for procedure in procedures_of(kind)]
+    return next((rule for rule in rules if not (day and rule.signed_on) or rule.signed_on <= day), rules[-1]).id
+
+
+def find_procedure(kind: Kind, rule: str, version: int | None = None) -> Procedure[Any]:
+    of_rule = [procedure for procedure in procedures_of(kind) if procedure.rule.id == rule]
+    if not of_rule:
+        known = ", ".join(dict.fromkeys(procedure.rule.id for procedure in procedures_of(kind)))
+        raise Refusal([invalid("rule", f"{rule!r} is not a rule of {kind}; use {known}")])
+    for procedure in of_rule:
+        if version in (None, procedure.version):
+            return procedure
+    raise Refusal([invalid("rule_version", f"{rule} has no version {version}")])

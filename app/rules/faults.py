@@ -1,0 +1,77 @@
+"""Why something was refused, in a form that names the place and the cause."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.rules.model import Model
+
+
+class Fault(Model):
+    code: str
+    """`missing`, `invalid`, or a more exact cause such as `unknown-unit` or `cycle`."""
+    message: str
+    field: str | None = None
+    line: int | None = None
+    column: int | None = None
+    dataset: str | None = None
+    """Where to write a missing input: `/v1/data/{dataset}`."""
+    subject: str | None = None
+    """The plant, unit, reservoir or agent at fault."""
+    day: date | None = None
+    agent: str | None = None
+    """The agent that owes a missing input. Absent where the dispatch centre does."""
+    periods: list[int] | None = None
+    suggestions: list[str] | None = None
+
+
+class Refusal(Exception):
+    """The input cannot be used. It carries every fault that was found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        shown = "; ".join(fault.message for fault in self.faults[:5])
+        more = len(self.faults) - 5
+        super().__init__(f"{shown}; and {more} more" if more > 0 else shown)
+
+
+class NotFound(Exception):
+    """What was asked for does not exist, or not for this caller."""
+
+
+class Conflict(Exception):
+    """The request is well formed, but what is stored does not allow it."""
+
+
+def refuse(faults: Iterable[Fault]) -> None:
+    """Raise if there is any fault."""
+    found = list(faults)
+    if found:
+        raise Refusal(found)
+
+
+def invalid(field: str, cause: str, subject: str | None = None) -> Fault:
+    place = f"{field} of {subject}" if subject else field
+    return Fault(code="invalid", message=f"{place}: {cause}", field=field, subject=subject)
+
+
+def missing(field: str, need: str, subject: str | None = None) -> Fault:
+    place = f"{field} of {subject}" if subject else field
+    return Fault(code="missing", message=f"{place} is missing: {need}", field=field, subject=subject)
+
+
+def field_fault(error: Mapping[str, Any]) -> Fault:
+    """One of Pydantic's errors, with its place written as in JavaScript: inputs.plants[2].offer_price."""
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+    if error["type"] == "missing":
+        return Fault(code="missing", message=f"{path or 'the body'} is missing", field=path or None)
+    cause = {"extra_forbidden": "is not a known field", "tuple_type": "must be a list"}.get(
+        error["type"], error["msg"].removeprefix("Value error, ")
+    )
+    return Fault(code="invalid", message=f"{path}: {cause}" if path else cause, field=path or None)
+
+
+def field_faults(error: ValidationError, *prefix: str | int) -> list[Fault]:
+    return [field_fault({**detail, "loc": (*prefix, *detail["loc"])}) for detail in error.errors()]

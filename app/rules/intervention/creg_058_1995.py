@@ -1,0 +1,110 @@
+"""CREG 058/1995, art. 1: the highest offer of another company that is below the rationing cost."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from app.rules.faults import missing, refuse
+from app.rules.intervention import law
+from app.rules.intervention.inputs import InterventionInputs, OfferingPlant
+from app.rules.intervention.pricing import IntervenedPlant, Prices, plant_rows, situations
+from app.rules.intervention.windows import Governed, Timetable, WindowRow, intervened_reservoirs
+from app.rules.model import Model
+from app.rules.procedure import Kind, Procedure
+from app.rules.quantities import PERIODS, ZERO, Figure, Positive, interpolate, periods_by_value, rounded_or_none
+from app.rules.trace import Trace
+
+ARTICLE = "CREG 058/1995, art. 1"
+NO_RIVAL = "No other company has an eligible offer below the rationing cost."
+
+
+class Inputs1995(InterventionInputs):
+    rationing_cost: Positive | None = None
+    """COP/MWh. Needed when a plant is intervened. The text names no step; a stored day uses CRO1."""
+    real_time_suspension: Annotated[Literal["real-time-only", "any-window"], law.REAL_TIME_SUSPENSION] = (
+        "real-time-only"
+    )
+
+
+class Result1995(Model):
+    rationing_cost: Figure | None
+    plants: list[IntervenedPlant]
+    windows: list[WindowRow]
+
+
+def _company_prices(
+    inputs: Inputs1995, reservoirs: Sequence[Governed], rationing_cost: Decimal, trace: Trace
+) -> dict[tuple[str, int], Decimal]:
+    """By company and period."""
+
+    def exclusion(_plant: OfferingPlant, price: Decimal, _hour: int) -> str | None:
+        return "it is not below the rationing cost" if price >= rationing_cost else None
+
+    prices: dict[tuple[str, int], Decimal] = {}
+    for situation, periods in situations(inputs, reservoirs, exclusion, ARTICLE, trace).items():
+        for company in situation.intervened_companies:
+            rivals = [offer for offer in situation.offers if offer.company != company]
+            highest = max(rivals, key=lambda offer: offer.price, default=None)
+            trace.step(
+                "highest-rival-offer",
+                ARTICLE,
+                f"For {company}, its own offers are left out and the highest of the rest is taken.",
+                {
+                    "left_out": [offer.plant for offer in situation.offers if offer.company == company],
+                    "plant": highest and highest.plant,
+                    "offer_price": highest and highest.price,
+                },
+                periods=periods,
+            )
+            if highest:
+                prices |= {(company, period): highest.price for period in periods}
+    return prices
+
+
+def _ordering_prices(state: Governed, prices: Prices, rationing_cost: Decimal, trace: Trace) -> Prices:
+    reservoir = state.reservoir
+    upper, technical = reservoir.upper_minimum, reservoir.technical_minimum
+    by_period: dict[int, Decimal] = {}
+    for (level, price), periods in periods_by_value(zip(state.levels, prices, strict=True)).items():
+        if level is None or price is None:
+            continue
+        ordering = interpolate(level, (upper, price), (technical, rationing_cost))
+        trace.step(
+            "intervention-price",
+            ARTICLE,
+            f"The intervention price for {reservoir.reservoir} of {reservoir.plant}, and its place among equal ones.",
+            {"PI": price, "NE": level, "MOS": upper, "MT": technical, "CR": rationing_cost, "ordering_price": ordering},
+            formula="ordering_price = PI + (CR - PI) * min(1, (MOS - NE) / (MOS - MT))",
+            periods=periods,
+            readings=[law.EQUAL_INTERVENTION_PRICES],
+            plants=[reservoir.plant],
+        )
+        by_period |= dict.fromkeys(periods, ordering)
+    return [by_period.get(period) for period in range(1, PERIODS + 1)]
+
+
+def compute(inputs: Inputs1995, trace: Trace) -> Result1995:
+    timetable = Timetable(
+        ARTICLE, report_cutoff=7, starts=9, ends=33, real_time_hours=range(9, 22), suspends=inputs.real_time_suspension
+    )
+    reservoirs = intervened_reservoirs(inputs, timetable, trace)
+    if reservoirs and inputs.rationing_cost is None:
+        refuse([missing("rationing_cost", "a plant is intervened")])
+    rationing_cost = inputs.rationing_cost or ZERO
+    by_company = _company_prices(inputs, reservoirs, rationing_cost, trace)
+    company = {plant.plant: plant.company for plant in inputs.plants}
+    prices, ordering_prices = {}, {}
+    for state in reservoirs:
+        name, owner = state.reservoir.reservoir, company[state.reservoir.plant]
+        prices[name] = [
+            None if level is None else by_company.get((owner, period)) for period, level in enumerate(state.levels, 1)
+        ]
+        ordering_prices[name] = _ordering_prices(state, prices[name], rationing_cost, trace)
+    return Result1995(
+        rationing_cost=rounded_or_none(inputs.rationing_cost),
+        plants=plant_rows(inputs, reservoirs, prices, ordering_prices, NO_RIVAL, ARTICLE, trace),
+        windows=[window for state in reservoirs for window in state.windows],
+    )
+
+
+PROCEDURE = Procedure(Kind.INTERVENTION_PRICES, law.CREG_058_1995, 1, Inputs1995, Result1995, compute)

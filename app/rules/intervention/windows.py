@@ -1,0 +1,230 @@
+"""When a reservoir is intervened: the windows that its reports open, and the level that governs each period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Literal
+
+from app.rules.calendar import ONE_DAY, ONE_HOUR, at
+from app.rules.intervention import law
+from app.rules.intervention.inputs import InterventionInputs, LevelReport, ReservoirState
+from app.rules.law import Reading
+from app.rules.model import Model
+from app.rules.quantities import HOURS, PERIODS, Figure, periods_by_value, rounded
+from app.rules.trace import Trace
+
+READING_DUE_WITHIN = timedelta(minutes=30)
+Stage = Literal["dispatch", "redispatch"]
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """A rule's clock times, as hours from the start of the day of detection."""
+
+    citation: str
+    report_cutoff: int
+    starts: int
+    ends: int
+    real_time_hours: range
+    """The hours at which a reading can open a window."""
+    real_time_readings: tuple[Reading, ...] = ()
+    suspends: Literal["nothing", "real-time-only", "any-window"] = "nothing"
+
+
+@dataclass(frozen=True)
+class Window:
+    level: Decimal
+    source: Literal["daily_report", "real_time"]
+    detected_on: date
+    detected_at: datetime
+    starts_at: datetime
+    ends_at: datetime
+    suspended: bool = False
+
+
+class WindowRow(Model):
+    reservoir: str
+    plant: str
+    source: Literal["daily_report", "real_time"]
+    level: Figure
+    detected_on: date
+    starts_at: datetime
+    ends_at: datetime
+    suspended: bool
+    """Whether a reading above MOS ended it early."""
+    stage: Stage
+    """How it reaches the operating day: by redispatch on the day of detection, or in the next day's dispatch."""
+    periods: list[int]
+    """The periods of the operating day that it governs."""
+
+
+@dataclass(frozen=True)
+class Governed:
+    """A reservoir through the operating day. The level is None in the periods in which it is not intervened."""
+
+    reservoir: ReservoirState
+    levels: tuple[Decimal | None, ...]
+    windows: list[WindowRow]
+
+
+class _Reports:
+    def __init__(self, reservoir: ReservoirState, lead: timedelta, timetable: Timetable, trace: Trace) -> None:
+        self.reservoir, self.lead, self.timetable, self.trace = reservoir, lead, timetable, trace
+
+    def _flag(self, code: str, text: str, *readings: Reading) -> None:
+        plants = [self.reservoir.plant]
+        self.trace.step(code, self.timetable.citation, text, readings=readings, plants=plants)
+        self.trace.warn(code, text, plants=plants)
+
+    def _next_redispatch(self, reported_at: datetime) -> datetime:
+        earliest = reported_at + self.lead
+        on_the_hour = earliest.replace(minute=0, second=0, microsecond=0)
+        return on_the_hour if on_the_hour == earliest else on_the_hour + ONE_HOUR
+
+    def _from_daily_reports(self) -> Iterator[Window]:
+        for report in self.reservoir.reports:
+            if report.period is not None:
+                continue
+            day = report.day + ONE_DAY
+            cutoff = at(day, self.timetable.report_cutoff)
+            if report.reported_at and report.reported_at >= cutoff:
+                text = (
+                    f"The level of {self.reservoir.reservoir} for {report.day} was reported at "
+                    f"{report.reported_at:%Y-%m-%d %H:%M}, not before {cutoff:%H:%M}, so it opens no window."
+                )
+                self._flag("late-report", text, law.LATE_REPORT)
+            elif report.level < self.reservoir.upper_minimum:
+                starts, ends = at(day, self.timetable.starts), at(day, self.timetable.ends)
+                yield Window(report.level, "daily_report", day, report.reported_at or cutoff, starts, ends)
+
+    def _real_time(self) -> Iterator[tuple[LevelReport, datetime]]:
+        for report in self.reservoir.reports:
+            if report.period is None:
+                continue
+            measured_at = at(report.day, report.period)
+            reported_at = report.reported_at or measured_at
+            if reported_at - measured_at > READING_DUE_WITHIN:
+                text = (
+                    f"The reading of {self.reservoir.reservoir} at {measured_at:%Y-%m-%d %H:%M} was reported at "
+                    f"{reported_at:%Y-%m-%d %H:%M}, more than 30 minutes later."
+                )
+                self._flag("late-reading", text)
+            yield report, reported_at
+
+    def _suspended(self, window: Window, recoveries: list[tuple[datetime, datetime]]) -> Window:
+        """Cut short by the first reading above MOS that was taken after the window's detection."""
+        if self.timetable.suspends == "nothing" or (window.source, self.timetable.suspends) == (
+            "daily_report",
+            "real-time-only",
+        ):
+            return window
+        stops = [self._next_redispatch(reported) for measured, reported in recoveries if measured > window.detected_at]
+        if stops and min(stops) < window.ends_at:
+            return replace(window, ends_at=max(min(stops), window.starts_at), suspended=True)
+        return window
+
+    def windows(self) -> list[Window]:
+        windows = list(self._from_daily_reports())
+        recoveries = []
+        for report, reported_at in self._real_time():
+            measured_at = at(report.day, report.period or PERIODS)
+            if report.level > self.reservoir.upper_minimum:
+                recoveries.append((measured_at, reported_at))
+            elif report.level < self.reservoir.upper_minimum and report.period in self.timetable.real_time_hours:
+                starts, ends = self._next_redispatch(reported_at), at(report.day, self.timetable.ends)
+                # Dated by its measurement, so that a late reading does not displace a fresher one.
+                windows.append(Window(report.level, "real_time", report.day, measured_at, starts, ends))
+        if recoveries and self.timetable.suspends != "nothing":
+            text = f"{self.reservoir.reservoir} was read above its upper minimum."
+            self.trace.step(
+                "reading-above-minimum",
+                self.timetable.citation,
+                text,
+                {"measured_at": [measured for measured, _ in recoveries]},
+                readings=[law.REAL_TIME_SUSPENSION, law.NEXT_REDISPATCH],
+                plants=[self.reservoir.plant],
+            )
+        return [self._suspended(window, recoveries) for window in windows]
+
+
+def _by_windows(reservoir: ReservoirState, day: date, lead: timedelta, timetable: Timetable, trace: Trace) -> Governed:
+    windows = _Reports(reservoir, lead, timetable, trace).windows()
+    covering = [[window for window in windows if window.starts_at <= at(day, hour) < window.ends_at] for hour in HOURS]
+    governing = [max(candidates, key=lambda window: window.detected_at, default=None) for candidates in covering]
+    rows = []
+    for window, periods in periods_by_value(governing).items():
+        if window is None:
+            continue
+        stage: Stage = "redispatch" if window.detected_on == day else "dispatch"
+        readings = (
+            [law.NEXT_REDISPATCH, *timetable.real_time_readings] if window.source == "real_time" else [law.LATE_REPORT]
+        )
+        if any(len(covering[period - 1]) > 1 for period in periods):
+            readings.append(law.OVERLAPPING_WINDOWS)
+        trace.step(
+            "window",
+            timetable.citation,
+            f"{reservoir.reservoir} was detected below its upper minimum on {window.detected_on}, "
+            f"so {reservoir.plant} is intervened in the {stage}.",
+            {"NE": window.level, "MOS": reservoir.upper_minimum, "from": window.starts_at, "to": window.ends_at},
+            formula="NE < MOS",
+            periods=periods,
+            readings=readings,
+            plants=[reservoir.plant],
+        )
+        rows.append(
+            WindowRow(
+                reservoir=reservoir.reservoir,
+                plant=reservoir.plant,
+                source=window.source,
+                level=rounded(window.level),
+                detected_on=window.detected_on,
+                starts_at=window.starts_at,
+                ends_at=window.ends_at,
+                suspended=window.suspended,
+                stage=stage,
+                periods=periods,
+            )
+        )
+    if not rows:
+        trace.step(
+            "not-intervened",
+            timetable.citation,
+            f"No report of {reservoir.reservoir} opens a window on this day.",
+            {"MOS": reservoir.upper_minimum, "levels": [report.level for report in reservoir.reports]},
+            plants=[reservoir.plant],
+        )
+    return Governed(reservoir, tuple(window.level if window else None for window in governing), rows)
+
+
+def _by_level(reservoir: ReservoirState, level: Decimal, timetable: Timetable, trace: Trace) -> Governed:
+    low = level < reservoir.upper_minimum
+    trace.step(
+        "intervened" if low else "not-intervened",
+        timetable.citation,
+        f"{reservoir.reservoir} is {'below' if low else 'not below'} its upper minimum.",
+        {"NE": level, "MOS": reservoir.upper_minimum},
+        formula="NE < MOS",
+        plants=[reservoir.plant],
+    )
+    return Governed(reservoir, (level if low else None,) * PERIODS, [])
+
+
+def intervened_reservoirs(inputs: InterventionInputs, timetable: Timetable, trace: Trace) -> list[Governed]:
+    """The reservoirs that are intervened in some period."""
+    lead = timedelta(minutes=inputs.redispatch_lead_minutes)
+    trace.step(
+        "method",
+        timetable.citation,
+        "A plant is intervened while a reservoir of its own is below the upper minimum. Each period is priced apart.",
+        readings=[law.HOURLY_INTERVENTION, law.COMPANY],
+        public=True,
+    )
+    governed = []
+    for reservoir in inputs.reservoirs:
+        if reservoir.level is not None:
+            governed.append(_by_level(reservoir, reservoir.level, timetable, trace))
+        elif inputs.day:
+            governed.append(_by_windows(reservoir, inputs.day, lead, timetable, trace))
+    return [state for state in governed if any(level is not None for level in state.levels)]

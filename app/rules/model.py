@@ -1,0 +1,59 @@
+"""The base of every typed document, and the text fields that documents share."""
+
+import unicodedata
+from collections import Counter
+from enum import StrEnum
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints
+
+
+class Model(BaseModel):
+    # An unknown field is refused, so that a misspelt optional input is never ignored.
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+
+class Technology(StrEnum):
+    RESERVOIR_HYDRO = "reservoir_hydro"
+    RUN_OF_RIVER = "run_of_river"
+    THERMAL = "thermal"
+    SOLAR = "solar"
+    WIND = "wind"
+    MINOR = "minor"
+    INTERNATIONAL_LINK = "international_link"
+
+
+def _one_line(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("must not hold control or invisible characters")
+    return unicodedata.normalize("NFC", text)
+
+
+def _storable(text: str) -> str:
+    if "\x00" in text:
+        raise ValueError("must not hold a NUL character")
+    return text
+
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120), AfterValidator(_one_line)]
+Text = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=20_000), AfterValidator(_storable)
+]
+
+
+def sorted_by(*fields: str, unique: bool = True) -> AfterValidator:
+    """Put rows in one order, so that the order in which they were sent can never matter."""
+
+    def order(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+        def key(row: Any) -> tuple[tuple[bool, Any], ...]:
+            return tuple((getattr(row, field) is None, getattr(row, field)) for field in fields)
+
+        if not unique:
+            return tuple(sorted(rows, key=lambda row: (key(row), row.model_dump_json())))
+        repeated = [values for values, count in Counter(map(key, rows)).items() if count > 1]
+        if repeated:
+            names = ", ".join(" ".join(str(value) for absent, value in values if not absent) for values in repeated)
+            raise ValueError(f"lists the same {' and '.join(fields)} more than once: {names}")
+        return tuple(sorted(rows, key=key))
+
+    return AfterValidator(order)

@@ -1,0 +1,65 @@
+"""What the pivotal report is computed from."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from app.rules.calendar import Day
+from app.rules.law import Parameter
+from app.rules.model import Model, Name, Technology, sorted_by
+from app.rules.pivotal.law import CREG_701_025_2022, PIVOTAL_BASIS, item
+from app.rules.procedure import Inputs
+from app.rules.quantities import Amount, Hourly, HourlyPositive, Positive
+from app.rules.thermal import VariableCosts
+
+
+class DeclaredPlant(Model):
+    plant: Name
+    agent: Name
+    technology: Technology
+    availability_mw: Hourly
+    offer_price: Amount | None = None
+    """COP/MWh."""
+    variable_costs: VariableCosts | None = None
+    """The last values computed for a thermal plant."""
+
+
+class Control(Model):
+    agent: Name
+    controlled_by: Name
+
+
+def _as_list(prices: object) -> object:
+    return prices if isinstance(prices, list | tuple) else [prices]
+
+
+OneOrMore = Annotated[tuple[Amount, ...], BeforeValidator(_as_list, json_schema_input_type=list[Amount] | Amount)]
+
+
+class PivotalInputs(Inputs):
+    demand_mw: HourlyPositive
+    """The domestic demand for the dispatch."""
+    plants: Annotated[tuple[DeclaredPlant, ...], Field(min_length=1), sorted_by("plant")]
+    control: Annotated[tuple[Control, ...], sorted_by("agent")] = ()
+    bolsa_prices: OneOrMore | None = None
+    """COP/MWh for every hour of the window, or one value for all. Needed to test a plant that is not thermal."""
+    rationing_cost_step_1: Positive | None = None
+    """CRO1, COP/MWh. Needed to test a plant that is not thermal."""
+    notice_day: Day | None = None
+    """When the agents are told. By default, the day after `day`."""
+    basis: Annotated[Literal["daily", "hourly"], PIVOTAL_BASIS] = "daily"
+    non_thermal_factor: Annotated[Positive, Parameter(CREG_701_025_2022, "times the mean bolsa price", item("3 a"))] = (
+        Decimal("1.4")
+    )
+    """The margin allowed to plants that are not thermal."""
+    thermal_factor: Annotated[Positive, Parameter(CREG_701_025_2022, "times the variable costs", item("3 b"))] = (
+        Decimal("1.15")
+    )
+    """The margin allowed to thermal plants."""
+    bolsa_window_days: Annotated[int, Field(ge=1, le=366), Parameter(CREG_701_025_2022, "days", item("3 a"))] = 7
+    """The days over which the bolsa price is averaged."""
+    justification_business_days: Annotated[
+        int, Field(ge=1, le=60), Parameter(CREG_701_025_2022, "business days", item(5))
+    ] = 3
+    """The time to justify a reported offer."""

@@ -1,0 +1,89 @@
+"""Which thermal plants run: the cheapest choice, with the draw settling ties."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from app.rules.predispatch.commitment_model import CommitmentModel
+from app.rules.predispatch.supply_curve import SupplyCurve
+from app.rules.predispatch.valuation import Block
+from app.rules.quantities import HOURS, ZERO, hourly_total, total
+
+Choice = frozenset[Block]
+
+
+class _Market:
+    """The priced blocks, and the demand left for them to serve."""
+
+    def __init__(self, blocks: Sequence[Block], demand: Sequence[Decimal]) -> None:
+        self.blocks = [block for block in blocks if block.kind != "price_taker"]
+        taken = hourly_total(block.mw for block in blocks if block.kind == "price_taker")
+        offered = hourly_total(block.mw for block in self.blocks)
+        self.demand = [min(max(ZERO, demand[hour] - taken[hour]), offered[hour]) for hour in HOURS]
+
+    def usable(self, running: Choice) -> list[Block]:
+        return [block for block in self.blocks if not block.start_stop_price or block in running]
+
+    def curves(self, running: Choice) -> list[SupplyCurve]:
+        usable = self.usable(running)
+        return [SupplyCurve(usable, hour, self.demand[hour]) for hour in HOURS]
+
+    def cost(self, running: Choice) -> Decimal:
+        return total(curve.cost for curve in self.curves(running)) + total(b.start_stop_price for b in running)
+
+
+def _settle_obvious_plants(market: _Market) -> tuple[Choice, Choice]:
+    """The plants that run in every optimum, and those still open.
+
+    A plant saves less the more others run. So one that saves less than its start with only the sure plants
+    running never runs, and one that saves more than its start with all its rivals running always does.
+    """
+    running: Choice = frozenset()
+    undecided = frozenset(block for block in market.blocks if block.start_stop_price)
+    while undecided:
+        most = market.curves(running | undecided)
+        sure = {b for b in undecided if total(c.loss_from_removing(b) for c in most) > b.start_stop_price}
+        running |= sure
+        fewest = market.curves(running)
+        never = {b for b in undecided - sure if total(c.saving_from_adding(b) for c in fewest) < b.start_stop_price}
+        undecided -= sure | never
+        if not never:
+            break
+    return running, undecided
+
+
+def running_plants(blocks: Sequence[Block], demand: Sequence[Decimal], draw: Callable[[str], bytes]) -> Choice:
+    """Of the blocks that have a start-stop price, those that run."""
+    market = _Market(blocks, demand)
+    running, undecided = _settle_obvious_plants(market)
+    if not undecided:
+        return running
+    candidates = sorted(undecided, key=lambda block: draw(block.plant))
+    price_ranges = [
+        (low.marginal_price, high.marginal_price)
+        for low, high in zip(market.curves(running | undecided), market.curves(running), strict=True)
+    ]
+    model = CommitmentModel(market.usable(running), candidates, market.demand, price_ranges)
+
+    def cheapest(fixed: dict[Block, bool]) -> tuple[Decimal, Choice] | None:
+        """Each answer of the solver is priced exactly. One that only its tolerance made feasible is cut off."""
+        while (choice := model.solve(fixed)) is not None:
+            model.exclude(choice)
+            if (cost := market.cost(running | choice)).is_finite():
+                return cost, choice
+        return None
+
+    def preference(found: tuple[Decimal, Choice]) -> tuple[Decimal, list[bool]]:
+        return found[0], [block not in found[1] for block in candidates]
+
+    best = cheapest({}) or (market.cost(running | undecided), undecided)
+    runner_up = cheapest({})
+    if runner_up is None or runner_up[0] > best[0]:
+        return running | best[1]
+    # A tie: each plant in draw order runs if some optimum lets it, whichever optimum the solver met first.
+    best = min(best, runner_up, key=preference)
+    fixed: dict[Block, bool] = {}
+    for block in candidates:
+        if block not in best[1] and (other := cheapest({**fixed, block: True})):
+            best = min(best, other, key=preference)
+        fixed[block] = block in best[1]
+    return running | best[1]

@@ -1,0 +1,76 @@
+"""One calculation that a rule prescribes. Official results, scenarios and replays all run through here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import localcontext
+from enum import StrEnum
+from functools import cache
+from typing import Any, Generic, Self, TypeVar
+
+from app.rules.calendar import Day
+from app.rules.law import Parameter, Reading, Rule
+from app.rules.model import Model
+from app.rules.quantities import ARITHMETIC
+from app.rules.trace import Caution, ReadingUsed, Step, Trace
+
+
+class Kind(StrEnum):
+    """In dependency order: a kind uses only the results of those before it."""
+
+    INTERVENTION_PRICES = "intervention-prices"
+    MAX_DAILY_QUANTITY = "max-daily-quantity"
+    PREDISPATCH = "predispatch"
+    PROGRAMMED_DISPATCH = "programmed-dispatch"
+    COMMERCIAL_AVAILABILITY = "commercial-availability"
+    PIVOTAL_REPORT = "pivotal-report"
+    RECONCILIATION_PRICES = "reconciliation-prices"
+    SUMMER_STORAGE = "summer-storage"
+
+
+class Inputs(Model):
+    day: Day | None = None
+    """The operating day. With it, the parameters and readings set for that day fill in those not given."""
+
+    def completed(self) -> Self:
+        """With every default that depends on other inputs written out, ready to be stored."""
+        return self
+
+
+Marker = TypeVar("Marker", Parameter, Reading)
+InputsT = TypeVar("InputsT", bound=Inputs)
+
+
+@cache
+def _metadata(inputs: type[Inputs]) -> list[tuple[str, Any]]:
+    return [(name, item) for name, field in inputs.model_fields.items() for item in field.metadata]
+
+
+def fields_marked(inputs: type[Inputs], marker: type[Marker]) -> dict[str, Marker]:
+    """The input fields that are parameters, or that select readings."""
+    return {name: item for name, item in _metadata(inputs) if isinstance(item, marker)}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: dict[str, Any]
+    steps: list[Step]
+    readings: list[ReadingUsed]
+    warnings: list[Caution]
+
+
+@dataclass(frozen=True)
+class Procedure(Generic[InputsT]):
+    kind: Kind
+    rule: Rule
+    version: int
+    """A change in behaviour is a new version, and the old one stays so that its results replay."""
+    inputs: type[InputsT]
+    result: type[Model]
+    compute: Callable[[InputsT, Trace], Model]
+
+    def run(self, inputs: InputsT) -> Outcome:
+        choices = {reading.name: getattr(inputs, name) for name, reading in fields_marked(self.inputs, Reading).items()}
+        trace = Trace(choices)
+        with localcontext(ARITHMETIC):
+            result = self.compute(inputs.completed(), trace)
+        return Outcome(result.model_dump(mode="json"), trace.steps, trace.readings, trace.warnings)

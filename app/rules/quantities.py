@@ -1,0 +1,182 @@
+"""Exact numbers: how they are read, the precision they are worked at, and the one place they are rounded."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable
+from decimal import MAX_PREC, ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+PERIODS = 24
+HOURS = range(PERIODS)
+ZERO = Decimal(0)
+MAX_WHOLE_DIGITS = 15
+MAX_DECIMAL_PLACES = 20
+
+# Wide enough that sums and products of inputs are exact. Formulas divide last.
+ARITHMETIC = Context(prec=160)
+_ROUNDING = Context(prec=MAX_PREC)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+
+T = TypeVar("T")
+H = TypeVar("H", bound=Hashable)
+
+
+def plain(value: Decimal) -> str:
+    """The exact value with no exponent and no trailing zeros."""
+    return format(value.normalize(_ROUNDING), "f") if value else "0"
+
+
+@lru_cache(maxsize=1 << 14)
+def _amount_from_text(text: str) -> Decimal:
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"{text!r} is not a finite decimal number")
+    number = Decimal(text)
+    if not number:
+        return ZERO
+    if number < 0:
+        raise ValueError(f"{text} is negative")
+    if number.adjusted() >= MAX_WHOLE_DIGITS:
+        raise ValueError(f"{text} has more than {MAX_WHOLE_DIGITS} digits before the decimal point")
+    written = plain(number)
+    if len(written.partition(".")[2]) > MAX_DECIMAL_PLACES:
+        raise ValueError(f"{text} has more than {MAX_DECIMAL_PLACES} decimal places")
+    return Decimal(written)
+
+
+def amount(value: object) -> Decimal:
+    """A finite number, zero or more, from a JSON number or string."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
+        raise ValueError("must be a number, or a string that holds one")
+    text = str(value).strip()
+    if len(text) > 2 * (MAX_WHOLE_DIGITS + MAX_DECIMAL_PLACES):
+        raise ValueError(f"{text[:20]!r}... is too long to be a number")
+    return _amount_from_text(text)
+
+
+def positive(value: object) -> Decimal:
+    number = amount(value)
+    if not number:
+        raise ValueError("must be above zero")
+    return number
+
+
+def _percentage(value: object) -> Decimal:
+    number = amount(value)
+    if number > 100:
+        raise ValueError(f"{plain(number)} is above 100%")
+    return number
+
+
+def _amount_or_none(value: object) -> Decimal | None:
+    return None if value is None else amount(value)
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("must be true or false")
+    return value
+
+
+def _hourly(read: Callable[[object], T]) -> PlainValidator:
+    def read_day(given: object) -> tuple[T, ...]:
+        if not isinstance(given, list | tuple):
+            return (read(given),) * PERIODS
+        if len(given) != PERIODS:
+            raise ValueError(f"has {len(given)} values; give {PERIODS}, or one value for all periods")
+        values: list[T] = []
+        try:
+            for value in given:
+                values.append(read(value))
+        except ValueError as error:
+            raise ValueError(f"period {len(values) + 1}: {error}") from None
+        return tuple(values)
+
+    return PlainValidator(read_day)
+
+
+def _write_day(values: tuple[Decimal | None, ...]) -> list[str | None]:
+    written = {value: None if value is None else plain(value) for value in set(values)}
+    return [written[value] for value in values]
+
+
+def _day_schema(item: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "array", "items": item, "minItems": PERIODS, "maxItems": PERIODS}
+
+
+def _accepts_hourly(item: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [_day_schema(item), item]}, mode="validation")
+
+
+_STRING = {"type": "string", "format": "decimal"}
+_NUMBER_OR_STRING = {"anyOf": [{"type": "number", "minimum": 0}, _STRING]}
+_ACCEPTS_NUMBER = WithJsonSchema(_NUMBER_OR_STRING, mode="validation")
+_AS_TEXT = PlainSerializer(plain, return_type=str, when_used="json")
+_DAY_AS_TEXT = PlainSerializer(_write_day, return_type=list[str], when_used="json")
+
+Amount = Annotated[Decimal, PlainValidator(amount), _AS_TEXT, _ACCEPTS_NUMBER]
+Positive = Annotated[Decimal, PlainValidator(positive), _AS_TEXT, _ACCEPTS_NUMBER]
+Percentage = Annotated[Decimal, PlainValidator(_percentage), _AS_TEXT, _ACCEPTS_NUMBER]
+Hourly = Annotated[tuple[Decimal, ...], _hourly(amount), _DAY_AS_TEXT, _accepts_hourly(_NUMBER_OR_STRING)]
+HourlyPositive = Annotated[tuple[Decimal, ...], _hourly(positive), _DAY_AS_TEXT, _accepts_hourly(_NUMBER_OR_STRING)]
+HourlyOrNull = Annotated[
+    tuple[Decimal | None, ...],
+    _hourly(_amount_or_none),
+    PlainSerializer(_write_day, return_type=list[str | None], when_used="json"),
+    _accepts_hourly({"anyOf": [_NUMBER_OR_STRING, {"type": "null"}]}),
+]
+HourlyFlag = Annotated[
+    tuple[bool, ...],
+    _hourly(_flag),
+    PlainSerializer(list, return_type=list[bool], when_used="json"),
+    _accepts_hourly({"type": "boolean"}),
+]
+Period = Annotated[int, Field(ge=1, le=PERIODS, strict=True)]
+
+# A rounded output. It is text so that nothing can round it a second time.
+Figure = Annotated[str, WithJsonSchema(_STRING)]
+
+
+def rounded(value: Decimal, places: int = 2) -> Figure:
+    """Half up: prices, money and MW to 2 places, indices to 6."""
+    result = value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, _ROUNDING)
+    return format(result if result else result.copy_abs(), "f")
+
+
+def rounded_or_none(value: Decimal | None, places: int = 2) -> Figure | None:
+    return None if value is None else rounded(value, places)
+
+
+def rounded_all(values: Iterable[Decimal], places: int = 2) -> list[Figure]:
+    values = list(values)
+    figures = {value: rounded(value, places) for value in set(values)}
+    return [figures[value] for value in values]
+
+
+def truncated(value: Decimal, places: int = 0) -> Decimal:
+    return value.quantize(Decimal(1).scaleb(-places), ROUND_DOWN, _ROUNDING)
+
+
+def total(values: Iterable[Decimal]) -> Decimal:
+    return sum(values, ZERO)
+
+
+def hourly_total(days: Iterable[tuple[Decimal, ...]]) -> tuple[Decimal, ...]:
+    return tuple(map(total, zip((ZERO,) * PERIODS, *days, strict=True)))
+
+
+def interpolate(x: Decimal, start: tuple[Decimal, Decimal], end: tuple[Decimal, Decimal]) -> Decimal:
+    """The straight line between two points, flat past the end."""
+    (x0, y0), (x1, y1) = start, end
+    if abs(x - x0) >= abs(x1 - x0):
+        return y1
+    return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+
+
+def periods_by_value(values: Iterable[H]) -> dict[H, list[int]]:
+    """The periods, from 1, in which each value holds."""
+    periods: dict[H, list[int]] = {}
+    for period, value in enumerate(values, 1):
+        periods.setdefault(value, []).append(period)
+    return periods

@@ -1,0 +1,66 @@
+"""Art. 2: a plant's starts, and the security generation of each, from its hourly generation."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby
+
+from app.rules.faults import Fault, invalid, missing
+from app.rules.quantities import HOURS, ZERO, total
+from app.rules.reconciliation import law
+from app.rules.reconciliation.inputs import PlantDay, PlantPrices, Start
+from app.rules.trace import Trace
+
+
+def _runs(plant: PlantDay) -> list[list[int]]:
+    return [list(hours) for on, hours in groupby(HOURS, lambda hour: bool(plant.real_generation_mw[hour])) if on]
+
+
+def _security_generation(plant: PlantDay, hours: list[int]) -> Decimal:
+    for declared in plant.declared:
+        if declared.first_period == hours[0] + 1:
+            return declared.security_generation_mwh
+    return total(max(ZERO, plant.real_generation_mw[hour] - plant.ideal_generation_mw[hour]) for hour in hours)
+
+
+def _in_ideal_dispatch(plant: PlantDay, hours: list[int]) -> bool:
+    return any(plant.ideal_generation_mw[hour] for hour in hours)
+
+
+def run_faults(plant: PlantDay) -> Iterator[Fault]:
+    runs = _runs(plant)
+    for declared in plant.declared:
+        if declared.first_period not in [hours[0] + 1 for hours in runs]:
+            cause = f"no run of real generation begins in period {declared.first_period}"
+            yield invalid("declared security generation", cause, plant.plant)
+    unknown_origin = plant.generating_at_midnight is None and plant.real_generation_mw[0]
+    if unknown_origin and _security_generation(plant, runs[0]) and not _in_ideal_dispatch(plant, runs[0]):
+        yield missing("generating_at_midnight", "its run begins in period 1", plant.plant)
+
+
+def derive_starts(plant: PlantDay, trace: Trace) -> Iterator[Start]:
+    for hours in _runs(plant):
+        start = Start.model_construct(
+            **{field: getattr(plant, field) for field in PlantPrices.model_fields},
+            security_generation_mwh=_security_generation(plant, hours),
+            started_in_ideal_dispatch=_in_ideal_dispatch(plant, hours),
+            running_since_previous_day=hours[0] == 0 and bool(plant.generating_at_midnight),
+            declared_mw=plant.availability_mw[hours[0]] if plant.availability_mw else None,
+            first_period=hours[0] + 1,
+            last_period=hours[-1] + 1,
+        )
+        declared = any(declared.first_period == start.first_period for declared in plant.declared)
+        trace.step(
+            "start",
+            law.article(2),
+            f"{plant.plant} runs from period {start.first_period} to period {start.last_period}.",
+            {
+                "GSA": start.security_generation_mwh,
+                "started_in_ideal_dispatch": start.started_in_ideal_dispatch,
+                "running_since_previous_day": start.running_since_previous_day,
+            },
+            formula="GSA as declared" if declared else "GSA = sum(max(0, real - ideal))",
+            periods=[hour + 1 for hour in hours],
+            readings=[law.STARTS_FROM_GENERATION, law.SECURITY_GENERATION],
+            plants=[plant.plant],
+        )
+        yield start

@@ -1,0 +1,108 @@
+"""The steps, readings and warnings that explain a result."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+
+from pydantic import JsonValue
+
+from app.rules.law import Reading
+from app.rules.model import Model
+from app.rules.quantities import MAX_DECIMAL_PLACES, plain, truncated
+
+
+class Disclosed(Model):
+    """Says whose data it holds. With none of these set, no agent may read it."""
+
+    plants: list[str] = []
+    """An agent reads it only if it represents all of these."""
+    agent: str | None = None
+    public: bool = False
+
+
+class Step(Disclosed):
+    code: str
+    citation: str
+    text: str
+    formula: str | None = None
+    values: dict[str, JsonValue] = {}
+    """Unrounded, to 20 decimal places at most."""
+    periods: list[int] | None = None
+    readings: list[str] = []
+
+
+class Caution(Disclosed):
+    code: str
+    message: str
+
+
+class ReadingUsed(Model):
+    name: str
+    choice: str
+    text: str
+
+
+def _shown(value: object) -> JsonValue:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Decimal):
+        return plain(truncated(value, MAX_DECIMAL_PLACES))
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return {str(key): _shown(item) for key, item in value.items()}
+    if isinstance(value, Iterable):
+        return [_shown(item) for item in value]
+    raise TypeError(f"A trace cannot show a {type(value).__name__}")
+
+
+class Trace:
+    def __init__(self, choices: Mapping[str, str] | None = None) -> None:
+        self._choices = choices or {}
+        self._used: dict[str, Reading] = {}
+        self.steps: list[Step] = []
+        self.warnings: list[Caution] = []
+
+    def step(
+        self,
+        code: str,
+        citation: str,
+        text: str,
+        values: Mapping[str, object] | None = None,
+        *,
+        formula: str | None = None,
+        periods: list[int] | None = None,
+        readings: Iterable[Reading] = (),
+        plants: Iterable[str] = (),
+        agent: str | None = None,
+        public: bool = False,
+    ) -> None:
+        used = {reading.name: reading for reading in readings}
+        self._used |= used
+        self.steps.append(
+            Step(
+                code=code,
+                citation=citation,
+                text=text,
+                formula=formula,
+                values={name: _shown(value) for name, value in (values or {}).items()},
+                periods=periods,
+                readings=list(used),
+                plants=list(plants),
+                agent=agent,
+                public=public,
+            )
+        )
+
+    def warn(self, code: str, message: str, *, plants: Iterable[str] = (), public: bool = False) -> None:
+        warning = Caution(code=code, message=message, plants=list(plants), public=public)
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    @property
+    def readings(self) -> list[ReadingUsed]:
+        used = []
+        for name, reading in sorted(self._used.items()):
+            choice = self._choices.get(name, reading.default)
+            used.append(ReadingUsed(name=name, choice=choice, text=reading.choices[choice]))
+        return used
