@@ -1,0 +1,1 @@
+"""The programmed dispatch: the valued offers, scheduled within the limits of plants and areas."""

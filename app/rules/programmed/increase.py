@@ -1,0 +1,31 @@
+"""Article 9 of the 2016 resolution: availability that a hydro plant adds by redispatch."""
+
+from collections.abc import Iterable, Iterator
+
+from app.rules.max_quantity.law import REDISPATCH_INCREASE, article
+from app.rules.predispatch.valuation import Block
+from app.rules.programmed.inputs import ProgrammedPlant
+from app.rules.programmed.law import RAMP_NOTICE
+from app.rules.quantities import total
+from app.rules.trace import Trace
+
+
+def increase_blocks(plants: Iterable[ProgrammedPlant], trace: Trace) -> Iterator[Block]:
+    for plant in plants:
+        name, increase = plant.plant, plant.increase
+        if increase is None:
+            continue
+        if plant.offer_price is not None and any(increase.added_mw):
+            trace.step(
+                "availability-increase",
+                article(9),
+                f"{name} raises its availability by redispatch, at its offer as first declared.",
+                {"offer_price": plant.offer_price, "added_mwh": total(increase.added_mw)},
+                periods=[period for period, mw in enumerate(increase.added_mw, 1) if mw],
+                readings=[REDISPATCH_INCREASE],
+                plants=[name],
+            )
+            yield Block(name, "increase", plant.offer_price, increase.added_mw)
+        if ramps := increase.model_dump(exclude={"added_mw"}, exclude_none=True):
+            text = f"{name} gives notice of a change of ramp."
+            trace.step("ramp-notice", article(9), text, ramps, readings=[RAMP_NOTICE], plants=[name])
