@@ -1,6 +1,6 @@
 """The whole day as a programme: its blocks, the constraints that join plants, and what is minimised."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -87,6 +87,13 @@ class DayModel:
             supply = [column for columns in self._supply.values() for column in columns[hour]]
             terms = sum_of(supply + self._unserved[hour])
             self.programme.equal(terms, self.demand[hour], Constraint("national demand", None, hour + 1))
+
+    def switches_of_equal_offers(self) -> set[int]:
+        """Of the plants whose price another block shares."""
+        count = Counter(block.price for block in self.blocks)
+        names = {block.plant for block in self.blocks if count[block.price] > 1}
+        tied = (plant for plant in self.plants if plant.envelope.name in names)
+        return {column for plant in tied for column in (*plant.running, *plant.starts, *plant.stops)}
 
     def unserved(self, hour: int, point: Sequence[Decimal]) -> Decimal:
         return total(point[column] for column in self._unserved[hour])

@@ -98,8 +98,10 @@ class _Search:
         self._rows.append(Row(self._unserved, upper=unserved))
         return self._minimise(self._cost)
 
-    def settle_ties(self, cost: Decimal) -> None:
-        unit = self._programme.mw_unit
+    def settle_ties(self, best: Candidate, tied: set[int]) -> None:
+        """Only the tied switches may change: searching them all again takes several times as long as the optimum."""
+        self._rows += [Row({column: ONE}, on, on) for column, on in best.switches.items() if column not in tied]
+        cost, unit = best.cost, self._programme.mw_unit
         scale = unit * COST_CAP / (cost or max(self._cost.values(), default=ZERO) or ONE)
         cap = Row(
             {column: price * scale for column, price in self._cost.items()}, upper=cost * scale + COST_ROOM * unit
@@ -129,8 +131,8 @@ def best_schedule(model: DayModel, seconds: int) -> Found:
         raise Refusal(_no_schedule(model, solver, served, seconds))
     unserved_is_least = served.status == "optimal" or not search.best.unserved
     cheapest = search.least_cost(search.best.unserved)
-    if cheapest.status == "optimal" and model.programme.switches:
-        search.settle_ties(search.best.cost)
+    if cheapest.status == "optimal" and (tied := model.switches_of_equal_offers()):
+        search.settle_ties(search.best, tied)
     cost = search.best.cost
     gap = max(ZERO, cost - cheapest.bound) / cost if cost else ZERO
     return Found(search.best.point, gap, unserved_is_least, search.out_of_time)
