@@ -38,7 +38,7 @@ TIMETABLE = Timetable(
     real_time_readings=(law.REAL_TIME_WINDOW,),
 )
 TOO_FEW_RIVALS = "An intervened company has fewer than three rivals with an eligible offer, so there is no POR."
-# The power is worked with guard digits, so that a result that is exactly on a half cent stays there.
+# CR1, CR2 and the power can be inexact. Guard digits keep a price that is exactly on a half cent there.
 _GUARDED, _KEPT = Context(prec=60), Context(prec=50)
 
 
@@ -78,8 +78,11 @@ def _gaps(inputs: Inputs1998, reservoirs: Sequence[Governed]) -> Iterator[Fault]
         if reservoirs and getattr(inputs, field) is None:
             yield missing(field, "a plant is intervened")
     for state in reservoirs:
-        if state.reservoir.lower_minimum is None:
-            yield missing("lower_minimum", "the reservoir is intervened", state.reservoir.reservoir)
+        name, lower = state.reservoir.reservoir, state.reservoir.lower_minimum
+        if lower is None:
+            yield missing("lower_minimum", "the reservoir is intervened", name)
+        elif state.reservoir.technical_minimum is None and any(ne is not None and ne < lower for ne in state.levels):
+            yield missing("technical_minimum", "the level is below the lower minimum", name)
 
 
 def _rationing_costs(inputs: Inputs1998, curve: RationingCurve, trace: Trace) -> tuple[Decimal, Decimal]:
@@ -175,6 +178,11 @@ def exponential_price(first_cost: Decimal, reference: Decimal, fullness: Decimal
         return _KEPT.plus(first_cost * (reference / first_cost) ** +fullness)
 
 
+def _linear_price(level: Decimal, lower: Decimal, technical: Decimal, costs: tuple[Decimal, Decimal]) -> Decimal:
+    """Art. 1 c: from CR1 at MOI to CR2 at MT."""
+    return _KEPT.plus(interpolate(level, (lower, costs[0]), (technical, costs[1])))
+
+
 def _reservoir_prices(state: Governed, references: Prices, costs: tuple[Decimal, Decimal], trace: Trace) -> Prices:
     reservoir, (first_cost, second_cost) = state.reservoir, costs
     upper, lower, technical = reservoir.upper_minimum, reservoir.lower_minimum or ZERO, reservoir.technical_minimum
@@ -183,7 +191,7 @@ def _reservoir_prices(state: Governed, references: Prices, costs: tuple[Decimal,
         if level is None:
             continue
         if level <= lower:
-            price = first_cost if level == lower else interpolate(level, (lower, first_cost), (technical, second_cost))
+            price = first_cost if level == lower else _linear_price(level, lower, technical or ZERO, costs)
             formula, readings = "CR1 + (CR2 - CR1) * min(1, (MOI - NE) / (MOI - MT))", [law.BELOW_LOWER_MINIMUM]
         elif reference is not None:
             price = exponential_price(first_cost, reference, (lower - level) / (lower - upper))

@@ -1,10 +1,10 @@
 """CREG 058/1995, art. 1: the highest offer of another company that is below the rationing cost."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from app.rules.faults import missing, refuse
+from app.rules.faults import Fault, missing, refuse
 from app.rules.intervention import law
 from app.rules.intervention.inputs import InterventionInputs, OfferingPlant
 from app.rules.intervention.pricing import IntervenedPlant, Prices, plant_rows, situations
@@ -30,6 +30,14 @@ class Result1995(Model):
     rationing_cost: Figure | None
     plants: list[IntervenedPlant]
     windows: list[WindowRow]
+
+
+def _gaps(inputs: Inputs1995, reservoirs: Sequence[Governed]) -> Iterator[Fault]:
+    if reservoirs and inputs.rationing_cost is None:
+        yield missing("rationing_cost", "a plant is intervened")
+    for state in reservoirs:
+        if state.reservoir.technical_minimum is None:
+            yield missing("technical_minimum", "the reservoir is intervened", state.reservoir.reservoir)
 
 
 def _company_prices(
@@ -63,7 +71,7 @@ def _company_prices(
 
 def _ordering_prices(state: Governed, prices: Prices, rationing_cost: Decimal, trace: Trace) -> Prices:
     reservoir = state.reservoir
-    upper, technical = reservoir.upper_minimum, reservoir.technical_minimum
+    upper, technical = reservoir.upper_minimum, reservoir.technical_minimum or ZERO
     by_period: dict[int, Decimal] = {}
     for (level, price), periods in periods_by_value(zip(state.levels, prices, strict=True)).items():
         if level is None or price is None:
@@ -88,8 +96,7 @@ def compute(inputs: Inputs1995, trace: Trace) -> Result1995:
         ARTICLE, report_cutoff=7, starts=9, ends=33, real_time_hours=range(9, 22), suspends=inputs.real_time_suspension
     )
     reservoirs = intervened_reservoirs(inputs, timetable, trace)
-    if reservoirs and inputs.rationing_cost is None:
-        refuse([missing("rationing_cost", "a plant is intervened")])
+    refuse(_gaps(inputs, reservoirs))
     rationing_cost = inputs.rationing_cost or ZERO
     by_company = _company_prices(inputs, reservoirs, rationing_cost, trace)
     company = {plant.plant: plant.company for plant in inputs.plants}

@@ -64,8 +64,8 @@ class ReservoirState(Model):
     """MOS (mínimo operativo superior) of the operating day."""
     lower_minimum: Amount | None = None
     """MOI (mínimo operativo inferior). The 1995 rule does not need it."""
-    technical_minimum: Amount
-    """MT (mínimo técnico)."""
+    technical_minimum: Amount | None = None
+    """MT (mínimo técnico). Needed below MOI, and under the 1995 rule for any intervened reservoir."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
@@ -10,7 +10,7 @@ from pydantic import Field, StrictBool, model_validator
 from app.rules.intervention import law
 from app.rules.model import Model, Name, sorted_by
 from app.rules.procedure import Inputs, Kind, Procedure
-from app.rules.quantities import ZERO, Amount, Figure, Positive, rounded, total
+from app.rules.quantities import ARITHMETIC, ZERO, Amount, Figure, Positive, rounded, total
 from app.rules.trace import Trace
 
 ARTICLE = "CREG 058/1995, art. 2"
@@ -31,7 +31,9 @@ class StorageCapacity(Model):
 
     @property
     def room(self) -> Decimal:
-        return self.maximum_level_mwh - self.waiting_volume_mwh - self.minimum_volume_mwh
+        # Validation reads this too, outside a procedure's precision.
+        with localcontext(ARITHMETIC):
+            return self.maximum_level_mwh - self.waiting_volume_mwh - self.minimum_volume_mwh
 
     @model_validator(mode="after")
     def _volumes_fit(self) -> Self:

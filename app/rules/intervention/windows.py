@@ -54,7 +54,7 @@ class WindowRow(Model):
     suspended: bool
     """Whether a reading above MOS ended it early."""
     stage: Stage
-    """How it reaches the operating day: by redispatch on the day of detection, or in the next day's dispatch."""
+    """How it reaches the operating day: by redispatch on the day that it starts, or in the next day's dispatch."""
     periods: list[int]
     """The periods of the operating day that it governs."""
 
@@ -156,7 +156,7 @@ def _by_windows(reservoir: ReservoirState, day: date, lead: timedelta, timetable
     for window, periods in periods_by_value(governing).items():
         if window is None:
             continue
-        stage: Stage = "redispatch" if window.detected_on == day else "dispatch"
+        stage: Stage = "redispatch" if window.starts_at >= at(day) else "dispatch"
         readings = (
             [law.NEXT_REDISPATCH, *timetable.real_time_readings] if window.source == "real_time" else [law.LATE_REPORT]
         )
