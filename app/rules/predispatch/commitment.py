@@ -1,14 +1,18 @@
 """Which thermal plants run: the cheapest choice, with the draw settling ties."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from itertools import combinations
 
-from app.rules.predispatch.commitment_model import CommitmentModel
+from app.rules.predispatch.commitment_model import CommitmentModel, not_proven, suits_solver
 from app.rules.predispatch.supply_curve import SupplyCurve
 from app.rules.predispatch.valuation import Block
 from app.rules.quantities import HOURS, ZERO, hourly_total, total
 
 Choice = frozenset[Block]
+MOST_PLANTS_TO_ENUMERATE = 8
+# No plant has this name, so its ticket can stand for not starting one.
+NO_START = ""
 
 
 class _Market:
@@ -51,18 +55,32 @@ def _settle_obvious_plants(market: _Market) -> tuple[Choice, Choice]:
     return running, undecided
 
 
-def running_plants(blocks: Sequence[Block], demand: Sequence[Decimal], draw: Callable[[str], bytes]) -> Choice:
-    """Of the blocks that have a start-stop price, those that run."""
-    market = _Market(blocks, demand)
-    running, undecided = _settle_obvious_plants(market)
-    if not undecided:
-        return running
-    candidates = sorted(undecided, key=lambda block: draw(block.plant))
+def _drawn_wishes(undecided: Choice, draw: Callable[[str], bytes]) -> dict[Block, bool]:
+    """Whether each plant should run if cost allows either, the strongest claim first.
+
+    Of two equal plants the lower ticket runs. One that exactly breaks even runs if it beats the ticket of not starting.
+    """
+    in_order = sorted(undecided, key=lambda block: draw(block.plant))
+    winners = [block for block in in_order if draw(block.plant) < draw(NO_START)]
+    return dict.fromkeys(winners, True) | dict.fromkeys(reversed(in_order[len(winners) :]), False)
+
+
+def _preference(cost: Decimal, choice: Choice, wishes: Mapping[Block, bool]) -> tuple[Decimal, list[bool]]:
+    return cost, [(block in choice) != runs for block, runs in wishes.items()]
+
+
+def _by_enumeration(market: _Market, running: Choice, wishes: Mapping[Block, bool]) -> Choice:
+    choices = (frozenset(blocks) for size in range(len(wishes) + 1) for blocks in combinations(wishes, size))
+    return min(choices, key=lambda choice: _preference(market.cost(running | choice), choice, wishes))
+
+
+def _by_solver(market: _Market, running: Choice, wishes: Mapping[Block, bool]) -> Choice:
+    undecided = frozenset(wishes)
     price_ranges = [
         (low.marginal_price, high.marginal_price)
         for low, high in zip(market.curves(running | undecided), market.curves(running), strict=True)
     ]
-    model = CommitmentModel(market.usable(running), candidates, market.demand, price_ranges)
+    model = CommitmentModel(market.usable(running), list(wishes), market.demand, price_ranges)
 
     def cheapest(fixed: dict[Block, bool]) -> tuple[Decimal, Choice] | None:
         """Each answer of the solver is priced exactly. One that only its tolerance made feasible is cut off."""
@@ -73,17 +91,32 @@ def running_plants(blocks: Sequence[Block], demand: Sequence[Decimal], draw: Cal
         return None
 
     def preference(found: tuple[Decimal, Choice]) -> tuple[Decimal, list[bool]]:
-        return found[0], [block not in found[1] for block in candidates]
+        return _preference(*found, wishes)
 
-    best = cheapest({}) or (market.cost(running | undecided), undecided)
+    best = cheapest({})
+    if best is None:
+        # Running every plant is feasible, so the solver is wrong.
+        raise not_proven("it found no schedule")
     runner_up = cheapest({})
     if runner_up is None or runner_up[0] > best[0]:
-        return running | best[1]
-    # A tie: each plant in draw order runs if some optimum lets it, whichever optimum the solver met first.
+        return best[1]
+    # A tie: each wish in turn is met if some optimum allows it, whichever optimum the solver met first.
     best = min(best, runner_up, key=preference)
     fixed: dict[Block, bool] = {}
-    for block in candidates:
-        if block not in best[1] and (other := cheapest({**fixed, block: True})):
+    for block, runs in wishes.items():
+        if (block in best[1]) != runs and (other := cheapest({**fixed, block: runs})):
             best = min(best, other, key=preference)
         fixed[block] = block in best[1]
-    return running | best[1]
+    return best[1]
+
+
+def running_plants(blocks: Sequence[Block], demand: Sequence[Decimal], draw: Callable[[str], bytes]) -> Choice:
+    """Of the blocks that have a start-stop price, those that run."""
+    market = _Market(blocks, demand)
+    running, undecided = _settle_obvious_plants(market)
+    if not undecided:
+        return running
+    wishes = _drawn_wishes(undecided, draw)
+    if len(wishes) <= MOST_PLANTS_TO_ENUMERATE and not suits_solver(market.blocks, market.demand):
+        return running | _by_enumeration(market, running, wishes)
+    return running | _by_solver(market, running, wishes)

@@ -7,12 +7,15 @@ import highspy
 
 from app.rules.faults import Fault, Refusal
 from app.rules.predispatch.valuation import Block
-from app.rules.quantities import total
+from app.rules.quantities import total, truncated
 
 TIME_LIMIT_SECONDS = 60.0
 # Larger numbers are scaled down to these, where the solver's tolerances still hold.
 LARGEST_COST = Decimal(10**9)
 LARGEST_MW = Decimal(10**5)
+LARGEST_PRICE = Decimal(10**8)
+LARGEST_START_STOP_PRICE = Decimal(10**11)
+FINEST_PLACES = 4
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -21,6 +24,20 @@ OPTIONS = {
     "mip_feasibility_tolerance": 1e-8,
     "mip_heuristic_run_feasibility_jump": False,
 }
+
+
+def suits_solver(blocks: Sequence[Block], demand: Sequence[Decimal]) -> bool:
+    """Whether the numbers are neither too large nor too fine for floating point to tell the choices apart."""
+    ranges = (
+        ({*demand, *(mw for block in blocks for mw in block.mw)}, LARGEST_MW),
+        ({block.price for block in blocks}, LARGEST_PRICE),
+        ({block.start_stop_price for block in blocks}, LARGEST_START_STOP_PRICE),
+    )
+    return all(value <= top and value == truncated(value, FINEST_PLACES) for values, top in ranges for value in values)
+
+
+def not_proven(cause: str) -> Refusal:
+    return Refusal([Fault(code="optimum-not-proven", message=f"the solver could not prove an optimum: {cause}")])
 
 
 class CommitmentModel:
@@ -81,7 +98,6 @@ class CommitmentModel:
         if status == highspy.HighsModelStatus.kInfeasible:
             return None
         if status != highspy.HighsModelStatus.kOptimal:
-            cause = self._highs.modelStatusToString(status)
-            raise Refusal([Fault(code="optimum-not-proven", message=f"the solver could not prove an optimum: {cause}")])
+            raise not_proven(self._highs.modelStatusToString(status))
         values = self._highs.getSolution().col_value
         return frozenset(block for block, column in self._runs.items() if values[column] > 0.5)

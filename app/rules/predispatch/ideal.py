@@ -93,6 +93,7 @@ def block_rows(valuation: Valuation, schedule: Schedule) -> list[ValuedBlock]:
 
 
 def _explain_blocks(valuation: Valuation, schedule: Schedule, trace: Trace) -> None:
+    place = {block: index for index, block in enumerate(valuation.blocks)}
     for block in valuation.blocks:
         name = block.plant
         values = {"block": block.kind, "price": block.price, "start_stop_price": block.start_stop_price}
@@ -102,7 +103,7 @@ def _explain_blocks(valuation: Valuation, schedule: Schedule, trace: Trace) -> N
                 trace.step("dispatched", law.MODEL_CITATION, f"{name} generates.", values, plants=[name])
             continue
         in_merit = any(
-            mw and (last is None or block.price < last.price)
+            mw and (last is None or place[block] < place[last])
             for mw, last in zip(block.mw, schedule.marginal, strict=True)
         )
         if in_merit:
@@ -118,12 +119,14 @@ def _explain_blocks(valuation: Valuation, schedule: Schedule, trace: Trace) -> N
         )
 
 
-def _explain_prices(schedule: Schedule, limit: Decimal | None, trace: Trace) -> None:
+def _explain_prices(valuation: Valuation, schedule: Schedule, limit: Decimal | None, trace: Trace) -> None:
+    thermal = {plant.plant for plant in valuation.plants if plant.technology == Technology.THERMAL}
+    started = [block.plant for block in schedule.generation if block.plant in thermal]
     trace.step(
         "optimum",
         law.MODEL_CITATION,
         "These thermal plants start, at the proven least cost.",
-        {"started": [block.plant for block in schedule.uncovered], "total_cost": schedule.cost},
+        {"started": started, "total_cost": schedule.cost},
         formula="min sum(price * generation) + sum(start_stop)",
         readings=[law.PREDISPATCH_MODEL],
     )
@@ -178,7 +181,7 @@ def compute(inputs: PredispatchInputs, trace: Trace) -> PredispatchResult:
     limit = regime.limit if regime else None
     schedule = cheapest_schedule(valuation.blocks, inputs.demand_mw, inputs.draw)
     _explain_blocks(valuation, schedule, trace)
-    _explain_prices(schedule, limit, trace)
+    _explain_prices(valuation, schedule, limit, trace)
     return PredispatchResult(
         price=[rounded_or_none(price) for price in schedule.prices(limit)],
         marginal_offer_price=[block and rounded(block.price) for block in schedule.marginal],
