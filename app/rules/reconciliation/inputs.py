@@ -1,5 +1,6 @@
 """What reconciliation prices are computed from."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import StrictBool, model_validator
@@ -41,6 +42,14 @@ class Start(PlantPrices):
     first_period: Period | None = None
     last_period: Period | None = None
 
+    @model_validator(mode="after")
+    def _periods_fit(self) -> Self:
+        if self.first_period and self.last_period and self.last_period < self.first_period:
+            raise ValueError("last_period is before first_period")
+        if self.running_since_previous_day and self.first_period not in (None, 1):
+            raise ValueError("a run that continues from the day before begins in period 1")
+        return self
+
 
 class DeclaredSecurityGeneration(Model):
     first_period: Period
@@ -72,4 +81,12 @@ class ReconciliationInputs(Inputs):
         both = {start.plant for start in self.starts} & {plant.plant for plant in self.plants or ()}
         if both:
             raise ValueError(f"plants are in both starts and plants: {', '.join(sorted(both))}")
+        return self
+
+    @model_validator(mode="after")
+    def _no_period_paid_twice(self) -> Self:
+        runs = [(s.plant, s.first_period, s.last_period or s.first_period) for s in self.starts if s.first_period]
+        for (plant, _, last), (next_plant, first, _) in pairwise(runs):
+            if plant == next_plant and first <= last:
+                raise ValueError(f"two starts of {plant} both cover period {first}")
         return self

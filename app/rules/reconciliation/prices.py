@@ -76,11 +76,13 @@ def add_up(starts: Sequence[StartPrice]) -> Payments:
 
 def _gaps(starts: Sequence[Start], inputs: ReconciliationInputs) -> Iterator[Fault]:
     absent: dict[tuple[str, str | None], None] = {}
+    hourly = {plant.plant for plant in inputs.plants or ()}
     for start in (start for start in starts if start.security_generation_mwh):
         for field in ("variable_costs", "offer_price", *needed_fields(start, inputs)):
             holder, subject = (inputs, None) if field == "exchange_rate" else (start, start.plant)
             if getattr(holder, field) is None:
-                absent[field, subject] = None
+                # A derived start takes its declared MW from the plant's availability.
+                absent["availability_mw" if field == "declared_mw" and subject in hourly else field, subject] = None
     return (missing(field, "a start has security generation", subject) for field, subject in absent)
 
 

@@ -63,4 +63,10 @@ def derive_starts(plant: PlantDay, trace: Trace) -> Iterator[Start]:
             readings=[law.STARTS_FROM_GENERATION, law.SECURITY_GENERATION],
             plants=[plant.plant],
         )
+        if start.security_generation_mwh > total(plant.real_generation_mw[hour] for hour in hours):
+            message = (
+                f"The security generation declared for {plant.plant} from period {start.first_period} "
+                "is more than it generated in that run."
+            )
+            trace.warn("security-generation-above-real", message, plants=[plant.plant])
         yield start
