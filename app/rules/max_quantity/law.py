@@ -39,7 +39,7 @@ CASCADE_CONVERSION = reading(
 OUTDATED_INFLOW = reading(
     CREG_2016_QMAX,
     name="outdated-inflow",
-    takes="The CNO's last inflow stands until it is replaced, with a warning once it is more than a week old.",
+    takes="The CNO's last inflow stands until it is replaced, with a warning once it is a week old.",
     why="The text orders a weekly update and is silent on a missed one.",
 )
 DEFAULT_DCM = reading(

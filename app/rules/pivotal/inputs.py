@@ -47,7 +47,7 @@ class PivotalInputs(Inputs):
     rationing_cost_step_1: Positive | None = None
     """CRO1, COP/MWh. Needed to test a plant that is not thermal."""
     notice_day: Day | None = None
-    """When the agents are told. By default, the day after `day`."""
+    """When the agents are told. By default, and at the earliest, the day after `day`."""
     basis: Annotated[Literal["daily", "hourly"], PIVOTAL_BASIS] = "daily"
     non_thermal_factor: Annotated[Positive, Parameter(CREG_701_025_2022, "times the mean bolsa price", item("3 a"))] = (
         Decimal("1.4")

@@ -25,7 +25,8 @@ class PivotalResult(Model):
 
 
 def _deadline(inputs: PivotalInputs, trace: Trace) -> date | None:
-    notice = inputs.notice_day or (inputs.day and inputs.day + ONE_DAY)
+    earliest = inputs.day and inputs.day + ONE_DAY
+    notice = max(filter(None, (inputs.notice_day, earliest)), default=None)
     if notice is None:
         trace.warn("no-deadline", "A plant is reported, but with no day there is no deadline to count.")
         return None
