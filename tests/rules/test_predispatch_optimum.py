@@ -87,12 +87,16 @@ def test_a_solver_that_finds_nothing_is_not_believed() -> None:
         assert [fault.code for fault in faults_of(KIND, TRIPLETS)] == ["optimum-not-proven"]
 
 
-def test_a_demand_too_small_for_the_solver_is_still_served_at_least_cost() -> None:
-    mw = ["1e-9"] * 8 + ["1e-20"] * 8 + [50] * 8
+def test_a_small_start_is_not_lost_beside_enormous_costs() -> None:
+    def shifts(*values: object) -> list[object]:
+        return [value for value in values for _ in range(8)]
+
     plants = [
-        thermal("FREE-START", 40, "1e9", "1e-20"),
-        thermal("PATCHY", mw, "1e-9", 1),
-        thermal("STEADY", 100, "1e-9", 5),
-        hydro("H", mw, 4),
+        thermal("T0", 50, "0.005", 8),
+        thermal("T1", "9" * 15, "3e-20", "3e-20"),
+        thermal("T2", shifts(3889, 35, 7), 0, "6.5e14"),
+        thermal("T3", shifts("2.9e13", "0.005", "9" * 15), "1e-20", 3),
+        hydro("H", shifts(10, "1e14", 1), "5e7"),
     ]
-    assert run(KIND, {"demand_mw": "1e-9", "plants": plants}).result["total_cost"] == "5.00"
+    market = {"demand_mw": shifts("2.9e11", "0.005", "1e14"), "plants": plants}
+    assert [started(run(KIND, market | {"seed": seed}).result) for seed in range(8)] == [{"T1"}] * 8
