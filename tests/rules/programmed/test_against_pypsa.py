@@ -83,7 +83,8 @@ def pypsa_optimum(day: Json) -> tuple[float, float]:
     return model.objective.value - SHEDDING_PRICE * unserved, unserved
 
 
-@pytest.mark.parametrize("seed", range(8))
+# Seeds 2 and 14 leave demand unserved.
+@pytest.mark.parametrize("seed", [0, 2, 4, 14, 20])
 def test_cost_and_unserved_demand_agree_with_pypsa(seed: int) -> None:
     day = generated_day(seed)
     result = dispatch(**day).result
