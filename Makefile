@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 .PHONY: run test check install openapi lock
 
 run: .venv/installed
-	@exec $(BIN)/veedor serve --demo --data-dir .veedor/demo --port $(PORT)
+	@exec $(BIN)/veedor serve --demo --port $(PORT)
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest

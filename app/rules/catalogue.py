@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -14,6 +15,7 @@ from app.rules.max_quantity import commercial_availability, qmax
 from app.rules.pivotal import report
 from app.rules.predispatch import ideal
 from app.rules.procedure import Kind, Procedure, fields_marked
+from app.rules.programmed import dispatch
 from app.rules.reconciliation import prices
 
 # Within a kind, the latest rule comes first; within a rule, the latest version. No version is ever removed.
@@ -24,6 +26,7 @@ PROCEDURES: tuple[Procedure[Any], ...] = (
     qmax.PROCEDURE,
     commercial_availability.PROCEDURE,
     ideal.PROCEDURE,
+    dispatch.PROCEDURE,
     report.PROCEDURE,
     prices.PROCEDURE,
 )
@@ -35,6 +38,10 @@ class ParameterField:
     declared: Parameter
     field: FieldInfo
     adapter: TypeAdapter[Any]
+
+    def checked(self, value: Decimal) -> Any:
+        """As its input field holds it. Raises ValidationError."""
+        return self.adapter.validate_python(int(value) if value == value.to_integral_value() else value)
 
 
 PARAMETERS = {

@@ -2,15 +2,21 @@
 
 import unicodedata
 from collections import Counter
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints
+from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints, create_model
 
 
 class Model(BaseModel):
     # An unknown field is refused, so that a misspelt optional input is never ignored.
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+
+def derived_model(name: str, base: type[Model], fields: Mapping[str, Any]) -> type[Model]:
+    """A model made at run time. It has no source, and searching for its docstrings would take a long time."""
+    return create_model(name, __base__=base, __cls_kwargs__={"use_attribute_docstrings": False}, **fields)
 
 
 class Technology(StrEnum):

@@ -13,7 +13,7 @@ from app.rules.quantities import Figure, Hourly, rounded_all, total
 from app.rules.trace import Trace
 
 
-class ProgrammedPlant(Model):
+class CommercialPlant(Model):
     plant: Name
     availability_mw: Hourly
     """DR025, as last declared: with any increase by redispatch."""
@@ -27,7 +27,7 @@ class ProgrammedPlant(Model):
 
 
 class CommercialAvailabilityInputs(Inputs):
-    plants: Annotated[tuple[ProgrammedPlant, ...], Field(min_length=1), sorted_by("plant")]
+    plants: Annotated[tuple[CommercialPlant, ...], Field(min_length=1), sorted_by("plant")]
     commercial_availability: Annotated[Literal["programmed", "dcm"], law.COMMERCIAL_AVAILABILITY] = "programmed"
 
 

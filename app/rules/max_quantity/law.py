@@ -95,7 +95,7 @@ INTERVENTION_UNDER_REGIME = reading(
 DEMAND_RESPONSE_TRIGGER = reading(
     CREG_2016_QMAX,
     name="demand-response-trigger",
-    takes="Demand response is activated where the reported price reaches a share of the scarcity price, "
+    takes="Demand response is activated where the price, before any limit, reaches a share of the scarcity price, "
     "108% by default.",
     why="CREG 025 of 2016 was not available; the figure is unverified.",
 )

@@ -1,6 +1,7 @@
 """Art. 2, item 3: a pivotal agent's offers against their reference prices."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
@@ -22,6 +23,9 @@ class PlantConduct(Model):
     reference_price: Figure | None
     status: Literal["reported", "cleared", "not_evaluable"]
     reason: str | None = None
+    notice_day: date | None = None
+    justification_due: date | None = None
+    """For a reported plant, the last day to answer."""
 
 
 def _faults(inputs: PivotalInputs, needs_market_reference: bool) -> Iterator[Fault]:

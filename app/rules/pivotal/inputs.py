@@ -48,6 +48,8 @@ class PivotalInputs(Inputs):
     """CRO1, COP/MWh. Needed to test a plant that is not thermal."""
     notice_day: Day | None = None
     """When the agents are told. By default, and at the earliest, the day after `day`."""
+    earlier_notices: dict[Name, Day] = {}
+    """By plant, for those that an earlier report of the same day told of: their deadlines do not move."""
     basis: Annotated[Literal["daily", "hourly"], PIVOTAL_BASIS] = "daily"
     non_thermal_factor: Annotated[Positive, Parameter(CREG_701_025_2022, "times the mean bolsa price", item("3 a"))] = (
         Decimal("1.4")

@@ -19,26 +19,29 @@ class PivotalResult(Model):
     agents: list[AgentIndex]
     plants: list[PlantConduct]
     justification_due: date | None = None
-    """The last day to answer. Null when no plant is reported. An agent reads it on its case."""
+    """The earliest deadline of the reported plants, or of an agent's own. Null when there is none."""
     joint_indices: list[JointIndex] | None = None
     """The two and the three largest groups together. Withheld from agents."""
 
 
-def _deadline(inputs: PivotalInputs, trace: Trace) -> date | None:
+def _with_deadline(row: PlantConduct, inputs: PivotalInputs, trace: Trace) -> PlantConduct:
+    if row.status != "reported":
+        return row
     earliest = inputs.day and inputs.day + ONE_DAY
-    notice = max(filter(None, (inputs.notice_day, earliest)), default=None)
+    notice = max(filter(None, (inputs.earlier_notices.get(row.plant, inputs.notice_day), earliest)), default=None)
     if notice is None:
         trace.warn("no-deadline", "A plant is reported, but with no day there is no deadline to count.")
-        return None
+        return row
     due = business_days_after(notice, inputs.justification_business_days)
     trace.step(
         "justification-deadline",
         law.item(5),
-        "The agent of each reported plant must justify its offer to the SSPD by this day.",
+        f"The agent of {row.plant} must justify its offer to the SSPD by {due}.",
         {"notice_day": notice, "business_days": inputs.justification_business_days, "due": due},
         readings=[law.JUSTIFICATION_DEADLINE],
+        plants=[row.plant],
     )
-    return due
+    return row.model_copy(update={"notice_day": notice, "justification_due": due})
 
 
 def compute(inputs: PivotalInputs, trace: Trace) -> PivotalResult:
@@ -49,12 +52,13 @@ def compute(inputs: PivotalInputs, trace: Trace) -> PivotalResult:
     if pivotal and all(plant.offer_price is None for plant in plants):
         refuse([missing("offer_price", "an agent is pivotal, and no plant has an offer")])
     tested = conduct(inputs, [plant for plant in plants if plant.agent in pivotal], trace)
+    tested = [_with_deadline(row, inputs, trace) for row in tested]
     return PivotalResult(
         legal_notice=law.DRAFT_NOTICE,
         basis=inputs.basis,
         agents=agents,
         plants=tested,
-        justification_due=_deadline(inputs, trace) if any(row.status == "reported" for row in tested) else None,
+        justification_due=min((row.justification_due for row in tested if row.justification_due), default=None),
         joint_indices=joint,
     )
 

@@ -155,7 +155,6 @@ def _explain_prices(valuation: Valuation, schedule: Schedule, limit: Decimal | N
 def _demand_response(inputs: PredispatchInputs, valuation: Valuation, limit: Decimal, trace: Trace) -> DemandResponse:
     within_dcm = [block for block in valuation.blocks if block.kind != "surplus"]
     schedule = cheapest_schedule(within_dcm, inputs.demand_mw, inputs.draw)
-    prices = schedule.prices(limit)
     trigger = inputs.scarcity_price and inputs.scarcity_price * inputs.demand_response_pct / 100
     if trigger:
         trace.step(
@@ -168,9 +167,10 @@ def _demand_response(inputs: PredispatchInputs, valuation: Valuation, limit: Dec
         )
     return DemandResponse(
         trigger_price=rounded_or_none(trigger),
-        price=[rounded_or_none(price) for price in prices],
+        price=[rounded_or_none(price) for price in schedule.prices(limit)],
         unserved_mw=rounded_all(schedule.unserved),
-        activated=[price is not None and price >= trigger for price in prices] if trigger else None,
+        # Paragraph 1 limits only the price that is reported.
+        activated=[price is not None and price >= trigger for price in schedule.prices(None)] if trigger else None,
         reason=None if trigger else "The scarcity price is missing.",
     )
 

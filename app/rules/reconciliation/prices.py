@@ -74,6 +74,19 @@ def add_up(starts: Sequence[StartPrice]) -> Payments:
     )
 
 
+def payments_by_holder(starts: Sequence[StartPrice]) -> tuple[list[PlantPayments], list[AgentPayments]]:
+    by_plant: dict[tuple[str, str | None], list[StartPrice]] = {}
+    by_agent: dict[str, list[StartPrice]] = {}
+    for start in sorted(starts, key=lambda start: start.plant):
+        by_plant.setdefault((start.plant, start.agent), []).append(start)
+        if start.agent:
+            by_agent.setdefault(start.agent, []).append(start)
+    return (
+        [PlantPayments(plant=plant, agent=agent, **dict(add_up(own))) for (plant, agent), own in by_plant.items()],
+        [AgentPayments(agent=agent, **dict(add_up(own))) for agent, own in sorted(by_agent.items())],
+    )
+
+
 def _gaps(starts: Sequence[Start], inputs: ReconciliationInputs) -> Iterator[Fault]:
     absent: dict[tuple[str, str | None], None] = {}
     hourly = {plant.plant for plant in inputs.plants or ()}
@@ -148,20 +161,8 @@ def compute(inputs: ReconciliationInputs, trace: Trace) -> ReconciliationResult:
     starts = [*inputs.starts, *(start for plant in plants for start in derive_starts(plant, trace))]
     refuse([*(fault for plant in plants for fault in run_faults(plant)), *_gaps(starts, inputs)])
     rows = [_price(start, inputs, trace) for start in starts]
-    by_plant: dict[tuple[str, str | None], list[StartPrice]] = {}
-    by_agent: dict[str, list[StartPrice]] = {}
-    for row in rows:
-        by_plant.setdefault((row.plant, row.agent), []).append(row)
-        if row.agent:
-            by_agent.setdefault(row.agent, []).append(row)
-    return ReconciliationResult(
-        par_sign=inputs.par_sign,
-        starts=rows,
-        plants=[
-            PlantPayments(plant=plant, agent=agent, **dict(add_up(own))) for (plant, agent), own in by_plant.items()
-        ],
-        agents=[AgentPayments(agent=agent, **dict(add_up(own))) for agent, own in sorted(by_agent.items())],
-    )
+    by_plant, by_agent = payments_by_holder(rows)
+    return ReconciliationResult(par_sign=inputs.par_sign, starts=rows, plants=by_plant, agents=by_agent)
 
 
 PROCEDURE = Procedure(

@@ -1,0 +1,110 @@
+"""Every dataset as JSON."""
+
+from datetime import date, datetime
+from typing import Annotated, Any
+
+from fastapi import Query, Response
+from pydantic import StrictBool
+
+from app.api.bodies import RawBody
+from app.api.responses import Json
+from app.api.routing import Begin, camel, keyed_router, snake
+from app.api.submissions import RECEIPT, Number, receipt_response
+from app.market.datasets import DATASETS
+from app.market.history import Selection
+from app.market.records import Record, key_model
+from app.operations.data import read_records, write_records
+from app.operations.submissions import Origin
+from app.rules.calendar import Day, Moment
+from app.rules.model import Model, Name, Text, derived_model
+
+router = keyed_router("Data")
+
+
+class RevisionDocument(Model):
+    revision: int
+    submission: int
+    recorded_at: datetime
+    dataset: str
+    subject: str | None
+    date: date
+    assumed: bool
+    withdrawn: bool
+    record: dict[str, Any] | None
+
+
+class _Write(Model):
+    reason: Text | None = None
+    assumed: StrictBool = False
+    """Marks the records as assumed rather than reported. Every calculation that uses them says so."""
+
+
+class _Page(Model):
+    dataset: str
+    next: int | None
+    """Send it as `after` for the next page. An agent's page can be short, or empty, and still have a next."""
+
+
+class DatasetEntry(Model):
+    dataset: str
+    description: str
+    key: list[str]
+    date_field: str
+    span: str
+    public: bool
+    fields: list[str]
+
+
+@router.get("/data")
+def list_datasets() -> list[DatasetEntry]:
+    """The kinds of data that can be stored."""
+    return [
+        DatasetEntry(
+            dataset=name,
+            description=dataset.__doc__ or "",
+            key=list(dataset.KEY),
+            date_field=dataset.DATE_FIELD,
+            span=dataset.SPAN,
+            public=dataset.PUBLIC,
+            fields=list(dataset.model_fields),
+        )
+        for name, dataset in DATASETS.items()
+    ]
+
+
+def _list_of(model: Any) -> Any:
+    return list[model]
+
+
+def _add_routes(name: str, dataset: type[Record]) -> None:
+    lists: dict[str, Any] = {"records": (_list_of(dataset), []), "withdraw": (_list_of(key_model(dataset)), [])}
+    revision = derived_model(f"{camel(name)}Revision", RevisionDocument, {"record": (dataset | None, ...)})
+    page = derived_model(f"{camel(name)}Page", _Page, {"revisions": (_list_of(revision), ...)})
+
+    def write(body: Any, content: RawBody, begin: Begin) -> Response:
+        origin = Origin(name, content, reason=body.reason, assumed=body.assumed)
+        with begin() as context:
+            return receipt_response(write_records(context, dataset, body.records, body.withdraw, origin))
+
+    write.__annotations__["body"] = derived_model(f"{camel(name)}Write", _Write, lists)
+    router.post(f"/data/{name}", name=f"write_{snake(name)}", description=dataset.__doc__, **RECEIPT)(write)
+
+    @router.get(f"/data/{name}", name=f"read_{snake(name)}", description=dataset.__doc__, response_model=page)
+    def read(
+        begin: Begin,
+        day: Annotated[Day | None, Query(description="What holds on this day.")] = None,
+        first: Annotated[Day | None, Query(alias="from", description="Dated on or after.")] = None,
+        last: Annotated[Day | None, Query(alias="to", description="Dated on or before.")] = None,
+        subject: Annotated[Name | None, Query(description="The first field of the key, such as the plant.")] = None,
+        as_of: Annotated[Moment | None, Query(description="As it was known at this moment.")] = None,
+        history: Annotated[bool, Query(description="Replaced revisions and withdrawals too.")] = False,
+        after: Number | None = None,
+        limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+    ) -> Response:
+        selection = Selection(day, first, last, subject, history, after)
+        with begin() as context:
+            return Json(read_records(context, dataset, selection, as_of, limit))
+
+
+for _name, _dataset in DATASETS.items():
+    _add_routes(_name, _dataset)

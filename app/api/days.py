@@ -1,0 +1,74 @@
+"""A day's official results."""
+
+from http import HTTPStatus
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from app.api.documents import calculation_model
+from app.api.problems import refusal_problem
+from app.api.responses import Json
+from app.api.routing import Begin, keyed_router, snake
+from app.calculations.reading import Reader, Summary
+from app.calculations.store import official_calculations
+from app.operations.daily_cycle import DayRun, DayState, day_state, run_day
+from app.operations.official import Refused, RefusedRun, lock_day, refused_runs, run_official
+from app.rules.calendar import Day
+from app.rules.model import Name
+from app.rules.procedure import Kind
+
+router = keyed_router("Days")
+
+
+@router.get("/days/{day}")
+def get_day_state(day: Day, begin: Begin) -> DayState:
+    """What applies to the day, what is missing and from whom, what is computed and what is stale."""
+    with begin() as context:
+        return day_state(context, day)
+
+
+@router.post("/days/{day}")
+def run_whole_day(day: Day, begin: Begin, kind: Annotated[list[Kind] | None, Query()] = None) -> DayRun:
+    """Runs what applies to the day, or the kinds named, in dependency order and from one snapshot."""
+    with begin() as context:
+        return run_day(context, day, kind or ())
+
+
+@router.get("/days/{day}/refusals")
+def list_refused_runs(day: Day, begin: Begin) -> list[RefusedRun]:
+    """The official runs that were refused, and why."""
+    with begin() as context:
+        return refused_runs(context, day)
+
+
+def _add_routes(kind: Kind) -> None:
+    path, name, model = f"/days/{{day}}/{kind}", snake(kind), calculation_model(kind)
+    unchanged = {"model": model, "description": "Nothing that it depends on has changed."}
+
+    @router.post(path, name=f"compute_{name}", status_code=201, response_model=model, responses={200: unchanged})
+    def compute(day: Day, begin: Begin, rule: Name | None = None) -> Response:
+        """Computes from stored data, after any earlier calculation that it needs. Only for `dispatch`."""
+        with begin() as context:
+            market = lock_day(context, day)
+            run = run_official(context, market, kind, day, rule)
+            if isinstance(run, Refused):
+                return refusal_problem(run.faults, refusal_id=run.id)
+            document = Reader(context, run.calculation, market).document()
+        location = {"Location": f"/v1/calculations/{run.calculation.id}"}
+        return Json(document, HTTPStatus.CREATED if run.created else HTTPStatus.OK, location)
+
+    @router.get(path, name=f"get_{name}", response_model=model)
+    def current(day: Day, begin: Begin) -> Response:
+        """The day's latest calculation."""
+        with begin() as context:
+            return Json(Reader.current(context, kind, day).document())
+
+    @router.get(f"{path}/history", name=f"list_{name}_history")
+    def history(day: Day, begin: Begin) -> list[Summary]:
+        """Every official calculation of the day, the latest first."""
+        with begin() as context:
+            return [Reader(context, found).summary() for found in official_calculations(context.connection, kind, day)]
+
+
+for _kind in Kind:
+    _add_routes(_kind)

@@ -1,0 +1,30 @@
+"""Writing answers."""
+
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import Response
+from pydantic_core import to_json
+
+
+class Json(Response):
+    """For documents that are already in shape. FastAPI would check and copy them again."""
+
+    media_type = "application/json"
+
+    def render(self, content: Any) -> bytes:
+        return to_json(content)
+
+
+def download(content: bytes, filename: str, media_type: str = "application/octet-stream") -> Response:
+    """Always an attachment, so that a browser never runs what a user uploaded."""
+    headers = {
+        "Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}",
+        "X-Content-Type-Options": "nosniff",
+    }
+    return Response(content, media_type=media_type, headers=headers)
+
+
+BINARY: dict[int | str, dict[str, Any]] = {
+    200: {"content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}
+}

@@ -1,0 +1,1 @@
+"""The predispatch against the prices that XM published."""

@@ -1,0 +1,1 @@
+"""Gathering a rule's inputs, running it, and storing the three together."""

@@ -1,0 +1,212 @@
+"""A day's calculations, all prepared from one snapshot of the market."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from pydantic import ValidationError
+
+from app.access.callers import Context
+from app.calculations.gather import GATHERERS
+from app.calculations.gathering import Document, Gathering
+from app.calculations.store import Basis, Calculation, current_calculation, read_part, save_calculation
+from app.market.force import dated_settings, in_force, rule_for
+from app.market.snapshot import Market
+from app.rules.calendar import LAST_DAY, ONE_DAY
+from app.rules.catalogue import find_procedure
+from app.rules.faults import Fault, Refusal, field_faults
+from app.rules.law import Parameter, Reading
+from app.rules.procedure import Kind, Outcome, Procedure, fields_marked
+
+# These run a solver, so nothing computes them just to report on a day.
+SOLVED = frozenset({Kind.PREDISPATCH, Kind.PROGRAMMED_DISPATCH})
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What a scenario changes, by the names in `GET /v1/rules`. It reaches the earlier calculations too."""
+
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    readings: Mapping[str, str] = field(default_factory=dict)
+
+    def by_field(self, procedure: Procedure[Any]) -> dict[str, Any]:
+        parameters, readings = fields_marked(procedure.inputs, Parameter), fields_marked(procedure.inputs, Reading)
+        chosen = {
+            name: self.readings[reading.name] for name, reading in readings.items() if reading.name in self.readings
+        }
+        return {name: value for name, value in self.parameters.items() if name in parameters} | chosen
+
+
+@dataclass
+class Prepared:
+    """One calculation with its inputs gathered, whole or not."""
+
+    procedure: Procedure[Any]
+    gathering: Gathering
+    document: Document = field(default_factory=dict)
+    depends_on: list[Calculation] = field(default_factory=list)
+    assumed_upstream: set[str] = field(default_factory=set)
+    waits: bool = False
+    """For a solver's result that is not yet stored."""
+
+    @cached_property
+    def _validated(self) -> Basis | list[Fault]:
+        gathering, market = self.gathering, self.gathering.market
+        try:
+            inputs = self.procedure.inputs.model_validate(self.document).completed()
+        except ValidationError as error:
+            return field_faults(error, "inputs")
+        return Basis(
+            self.procedure,
+            inputs,
+            in_force=in_force(market, self.procedure.rule.id, gathering.day),
+            synthetic=market.is_synthetic(gathering.day),
+            last_submission_id=market.known,
+            sources=list(gathering.used.values()),
+            depends_on=self.depends_on,
+            inherited_assumptions=frozenset(self.assumed_upstream),
+        )
+
+    @property
+    def basis(self) -> Basis | None:
+        if self.gathering.missing or self.waits:
+            return None
+        return self._validated if isinstance(self._validated, Basis) else None
+
+    @cached_property
+    def _computed(self) -> Outcome | list[Fault]:
+        faults = list(self.gathering.missing)
+        if not isinstance(self._validated, Basis):
+            return _distinct(faults) or self._validated
+        if not faults or self.gathering.has_doubts:
+            try:
+                outcome = self.procedure.run(self._validated.inputs)
+            except Refusal as refusal:
+                faults += self.gathering.in_stored_terms(refusal.faults)
+        return _distinct(faults) or outcome
+
+    def compute(self) -> tuple[Basis, Outcome]:
+        """Refuses with everything that is missing."""
+        if isinstance(self._computed, list):
+            raise Refusal(self._computed)
+        assert self.basis is not None
+        return self.basis, self._computed
+
+    def obstacles(self) -> list[Fault]:
+        """What would refuse a run, as far as can be told without a solver."""
+        if self.waits or (self.procedure.kind in SOLVED and self.basis):
+            return _distinct(self.gathering.missing)
+        return self._computed if isinstance(self._computed, list) else []
+
+    def gave(self, calculation: Calculation | None) -> bool:
+        """Whether that calculation rests on these same inputs."""
+        return bool(calculation and self.basis and calculation.fingerprint == self.basis.fingerprint)
+
+
+def _distinct(faults: list[Fault]) -> list[Fault]:
+    distinct = {fault.message: fault for fault in faults}.values()
+    certain = {fault.dataset for fault in distinct if fault.code == "missing"}
+    kept = (fault for fault in distinct if fault.code != "may-be-needed" or fault.dataset not in certain)
+    return sorted(kept, key=lambda fault: fault.code == "may-be-needed")
+
+
+class DayCalculations:
+    """Looks at a day without storing anything. Earlier calculations that are out of date are worked in memory."""
+
+    def __init__(self, context: Context, market: Market, day: date, overrides: Overrides | None = None) -> None:
+        self.context, self.market, self.day = context, market, day
+        self._overrides = overrides
+        self._prepared: dict[tuple[Kind, str], Prepared] = {}
+
+    def current(self, kind: Kind) -> Calculation | None:
+        return current_calculation(self.context.connection, kind, self.day)
+
+    def prepare(self, kind: Kind, rule: str | None = None) -> Prepared:
+        rule = rule or rule_for(self.market, kind, self.day)
+        if (kind, rule) not in self._prepared:
+            self._prepared[kind, rule] = self.gather(find_procedure(kind, rule), {})
+        return self._prepared[kind, rule]
+
+    def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
+        dated = dated_settings(self.market, procedure.inputs, self.day)
+        overridden = self._overrides.by_field(procedure) if self._overrides else {}
+        settings = {name: value for name, (value, _) in dated.items()} | overridden | settings
+        gathering = Gathering(
+            self.market, self.day, procedure.inputs, lambda kind: self._upstream(kind, prepared), settings
+        )
+        prepared = Prepared(procedure, gathering)
+        for _, revision in dated.values():
+            gathering.use(revision)
+        prepared.document = {"day": self.day, **GATHERERS[procedure.kind](gathering), **settings}
+        return prepared
+
+    def is_stale(self, calculation: Calculation) -> bool:
+        if calculation.last_submission_id == self.market.known:
+            return False
+        return not self.prepare(calculation.kind, calculation.rule).gave(calculation)
+
+    def _result(self, prepared: Prepared) -> tuple[Calculation | None, Document | None]:
+        current = self.current(prepared.procedure.kind)
+        if current and prepared.gave(current):
+            return current, read_part(self.context.connection, current, "result")
+        if prepared.procedure.kind in SOLVED and prepared.basis and self._overrides is None:
+            return None, None
+        return None, prepared.compute()[1].result
+
+    def _upstream(self, kind: Kind, dependent: Prepared) -> Document | None:
+        prepared = self.prepare(kind)
+        try:
+            calculation, result = self._result(prepared)
+        except Refusal as refusal:
+            dependent.gathering.missing += refusal.faults
+            return None
+        dependent.waits |= result is None
+        dependent.assumed_upstream.update(prepared.basis.assumed if prepared.basis else ())
+        if calculation:
+            dependent.depends_on.append(calculation)
+        else:
+            dependent.gathering.used |= prepared.gathering.used
+        return result
+
+
+class OfficialDay(DayCalculations):
+    """Stores what it computes, earlier calculations included. The caller holds the day's lock."""
+
+    def __init__(self, context: Context, market: Market, day: date) -> None:
+        super().__init__(context, market, day)
+        self.created: dict[UUID, Outcome] = {}
+
+    def run(self, kind: Kind, rule: str | None = None) -> Calculation:
+        prepared, current = self.prepare(kind, rule), self.current(kind)
+        if current and prepared.gave(current):
+            return current
+        basis, outcome = prepared.compute()
+        calculation = save_calculation(self.context, basis, outcome, (current.number or 0) + 1 if current else 1)
+        self.created[calculation.id] = outcome
+        return calculation
+
+    def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
+        return super().gather(
+            procedure, settings | self._notices() if procedure.kind == Kind.PIVOTAL_REPORT else settings
+        )
+
+    def _notices(self) -> Document:
+        """A reported plant's agent is told today, unless the last report already told that agent."""
+        last = self.current(Kind.PIVOTAL_REPORT)
+        told = [row for row in self.result_of(last)["plants"] if row["notice_day"]] if last else []
+        same_agent = [row for row in told if row["agent"] == self.market.agent_of(row["plant"], self.day)]
+        return {
+            "notice_day": min(max(self.day + ONE_DAY, self.context.today), LAST_DAY),
+            "earlier_notices": {row["plant"]: row["notice_day"] for row in same_agent},
+        }
+
+    def result_of(self, calculation: Calculation) -> Document:
+        outcome = self.created.get(calculation.id)
+        return outcome.result if outcome else read_part(self.context.connection, calculation, "result")
+
+    def _result(self, prepared: Prepared) -> tuple[Calculation, Document]:
+        calculation = self.run(prepared.procedure.kind, prepared.procedure.rule.id)
+        return calculation, self.result_of(calculation)

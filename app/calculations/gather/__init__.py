@@ -1,0 +1,18 @@
+"""For each kind of calculation, the stored records as the inputs of its rule."""
+
+from collections.abc import Callable
+
+from app.calculations.gather import dispatch, intervention, max_quantity, pivotal, reconciliation
+from app.calculations.gathering import Document, Gathering
+from app.rules.procedure import Kind
+
+GATHERERS: dict[Kind, Callable[[Gathering], Document]] = {
+    Kind.INTERVENTION_PRICES: intervention.intervention_prices,
+    Kind.SUMMER_STORAGE: intervention.summer_storage,
+    Kind.MAX_DAILY_QUANTITY: max_quantity.max_daily_quantity,
+    Kind.COMMERCIAL_AVAILABILITY: max_quantity.commercial_availability,
+    Kind.PREDISPATCH: dispatch.predispatch,
+    Kind.PROGRAMMED_DISPATCH: dispatch.programmed_dispatch,
+    Kind.PIVOTAL_REPORT: pivotal.pivotal_report,
+    Kind.RECONCILIATION_PRICES: reconciliation.reconciliation_prices,
+}

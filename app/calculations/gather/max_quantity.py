@@ -1,0 +1,89 @@
+"""The inputs of the maximum daily quantity and of commercial availability."""
+
+from collections.abc import Collection
+
+from app.calculations.gather.intervention import reservoirs_by_plant
+from app.calculations.gather.plants import declared_plants, increase, rows_by_plant, under_test, value_of
+from app.calculations.gathering import Document, Gathering
+from app.market.datasets.declarations import Availability, DeclaredDcm
+from app.market.datasets.hydrology import Discharge, Inflow, MinimumVolume, ReservoirLevel
+from app.market.datasets.registry import CascadeLink, Plant
+from app.rules.calendar import ONE_DAY
+from app.rules.model import Technology
+from app.rules.procedure import Kind
+from app.rules.quantities import hourly_total, total
+
+
+def _upstream(gathering: Gathering, plant: str, with_qmax: Collection[str]) -> list[Document]:
+    market, day = gathering.market, gathering.day
+    rows = []
+    for entry in market.on(CascadeLink, day).values():
+        if entry.record.downstream_plant == plant and entry.record.plant in market.on(Plant, day):
+            link = gathering.use(entry)
+            has_fallback = link.plant in with_qmax or link.average_discharge_mwh is not None
+            discharge = (gathering.find if has_fallback else gathering.need)(Discharge, link.plant, plant)
+            rows.append(
+                {
+                    "plant": link.plant,
+                    "discharge_mwh": value_of(discharge, "discharge_mwh"),
+                    "average_discharge_mwh": link.average_discharge_mwh,
+                    "factor": link.factor,
+                }
+            )
+    return rows
+
+
+def max_daily_quantity(gathering: Gathering) -> Document:
+    by_plant = reservoirs_by_plant(gathering)
+    declared = declared_plants(gathering, Technology.RESERVOIR_HYDRO)
+    rows = []
+    for name, reservoirs in by_plant.items():
+        levels = [
+            gathering.need(ReservoirLevel, reservoir, day=gathering.day - 2 * ONE_DAY) for reservoir in reservoirs
+        ]
+        inflow, plant = gathering.need(Inflow, name), declared.get(name)
+        rows.append(
+            {
+                "plant": name,
+                "useful_volume_mwh": total(level.useful_volume_mwh for level in levels if level),
+                "minimum_useful_volume_mwh": value_of(gathering.find(MinimumVolume, name), "minimum_useful_volume_mwh"),
+                "inflow_mwh": value_of(inflow, "inflow_mwh"),
+                "inflow_set_on": value_of(inflow, "valid_from"),
+                "availability_mw": plant.availability if plant else None,
+                "under_test_mw": under_test(gathering, plant) if plant else None,
+                "declared_dcm_mw": value_of(gathering.find(DeclaredDcm, name), "dcm_mw"),
+                "upstream": _upstream(gathering, name, by_plant),
+            }
+        )
+    if not by_plant or not all(by_plant.values()):
+        gathering.may_need("for each reservoir", ReservoirLevel)
+    return {"plants": rows}
+
+
+def commercial_availability(gathering: Gathering) -> Document:
+    declared = declared_plants(gathering, Technology.RESERVOIR_HYDRO)
+    if not declared:
+        gathering.need(Availability)
+    quantities = rows_by_plant(gathering.upstream(Kind.MAX_DAILY_QUANTITY))
+    follows_programme = gathering.setting("commercial_availability") == "programmed"
+    programme = rows_by_plant(gathering.upstream(Kind.PROGRAMMED_DISPATCH)) if follows_programme else {}
+    rows = []
+    for name, plant in declared.items():
+        raised = increase(gathering, plant)
+        availability = hourly_total([plant.availability, raised["added_mw"]]) if raised else plant.availability
+        rows.append(
+            {
+                "plant": name,
+                "availability_mw": availability,
+                "dcm_mw": dcm_of(gathering, quantities.get(name)),
+                "programmed_generation_mw": programme.get(name, {}).get("generation_mw"),
+            }
+        )
+    return {"plants": rows}
+
+
+def dcm_of(gathering: Gathering, quantity: Document | None) -> object:
+    """From a plant's row of the maximum daily quantity. A declared DCM is taken exactly, not as it was rounded."""
+    if quantity is None:
+        return None
+    return value_of(gathering.find(DeclaredDcm, quantity["plant"]), "dcm_mw") or quantity["dcm_mw"]

@@ -1,0 +1,104 @@
+"""The plants that take part in a day, from their units' declarations."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from app.calculations.gathering import Document, Gathering
+from app.market.datasets.declarations import Availability, Offer, RaisedAvailability, UnitTest
+from app.market.datasets.registry import Plant, Representation, Unit
+from app.market.records import Record
+from app.rules.model import Technology
+from app.rules.quantities import ZERO, hourly_total
+
+Megawatts = tuple[Decimal, ...]
+
+
+@dataclass(frozen=True)
+class DeclaredPlant:
+    entry: Plant
+    units: list[Availability]
+
+    @property
+    def name(self) -> str:
+        return self.entry.plant
+
+    @property
+    def availability(self) -> Megawatts:
+        """DR025."""
+        return hourly_total(unit.availability_mw for unit in self.units)
+
+
+def declared_plants(gathering: Gathering, technology: Technology | None = None) -> dict[str, DeclaredPlant]:
+    market, day = gathering.market, gathering.day
+    units, entries = market.on(Unit, day), market.on(Plant, day)
+    plants: dict[str, DeclaredPlant] = {}
+    for name, declared in market.on(Availability, day).items():
+        unit = units.get(name)
+        entry = entries.get(unit.record.plant) if unit else None
+        if unit is None:
+            gathering.need(Unit, name)
+        elif entry is None:
+            gathering.need(Plant, unit.record.plant)
+        elif technology in (None, entry.record.technology):
+            plant = gathering.use(unit).plant
+            plants.setdefault(plant, DeclaredPlant(gathering.use(entry), [])).units.append(gathering.use(declared))
+    return plants
+
+
+def offer_prices(gathering: Gathering, plants: dict[str, DeclaredPlant]) -> dict[str, Decimal]:
+    """A plant that offers must have declared its availability."""
+    prices = {offer.plant: offer.offer_price for offer in gathering.all(Offer)}
+    if not plants:
+        gathering.need(Availability)
+    for name in sorted(prices.keys() - plants.keys()) if plants else ():
+        lacks_availability(gathering, name)
+    return prices
+
+
+def lacks_availability(gathering: Gathering, plant: str) -> None:
+    agent = gathering.market.agent_of(plant, gathering.day)
+    gathering.missing.append(gathering.absence(Availability, plant).model_copy(update={"agent": agent}))
+
+
+def agent_of(gathering: Gathering, plant: str, *, needed: bool = False) -> str | None:
+    found = gathering.need(Representation, plant) if needed else gathering.find(Representation, plant)
+    return found.agent if found else None
+
+
+def under_test(gathering: Gathering, plant: DeclaredPlant) -> Megawatts | None:
+    tested = [
+        tuple(mw if marked else ZERO for mw, marked in zip(unit.availability_mw, test.under_test, strict=True))
+        for unit in plant.units
+        if (test := gathering.find(UnitTest, unit.unit))
+    ]
+    return hourly_total(tested) if tested else None
+
+
+def increase(gathering: Gathering, plant: DeclaredPlant) -> Document | None:
+    """What the plant's units added by redispatch, with the strictest ramps notified."""
+    raised = [(unit, found) for unit in plant.units if (found := gathering.find(RaisedAvailability, unit.unit))]
+    if not raised:
+        return None
+    added = (
+        tuple(max(ZERO, new - old) for new, old in zip(found.availability_mw, unit.availability_mw, strict=True))
+        for unit, found in raised
+    )
+    ramps = {
+        ramp: min((mw for _, found in raised if (mw := getattr(found, ramp)) is not None), default=None)
+        for ramp in ("ramp_up_mw", "ramp_down_mw")
+    }
+    return {"added_mw": hourly_total(added), **ramps}
+
+
+def value_of(record: Record | None, field: str) -> Any:
+    return None if record is None else getattr(record, field)
+
+
+def fields_of(record: Record | None, names: Iterable[str]) -> Document | None:
+    return None if record is None else {name: getattr(record, name) for name in names}
+
+
+def rows_by_plant(result: Document | None) -> dict[str, Document]:
+    return {row["plant"]: row for row in result["plants"]} if result else {}

@@ -1,0 +1,98 @@
+"""Reading a day's inputs, keeping note of every revision used and of everything missing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, TypeVar
+
+from app.market.records import Record, readable, subject_of
+from app.market.snapshot import Market, Revision
+from app.rules.faults import Fault
+from app.rules.procedure import Inputs, Kind
+
+R = TypeVar("R", bound=Record)
+Document = dict[str, Any]
+
+
+@dataclass
+class Gathering:
+    market: Market
+    day: date
+    inputs: type[Inputs]
+    upstream: Callable[[Kind], Document | None]
+    """The result of an earlier calculation of the day, or None if it cannot be had."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Input fields that are set rather than gathered."""
+    used: dict[int, Revision[Record]] = field(default_factory=dict)
+    missing: list[Fault] = field(default_factory=list)
+    _absent: dict[tuple[str | None, str | None], list[Fault]] = field(default_factory=dict)
+
+    def setting(self, name: str) -> Any:
+        return self.settings.get(name, self.inputs.model_fields[name].default)
+
+    def use(self, revision: Revision[R]) -> R:
+        self.used[revision.id] = revision
+        return revision.record
+
+    def all(self, dataset: type[R], day: date | None = None) -> list[R]:
+        return [self.use(revision) for revision in self.market.on(dataset, day or self.day).values()]
+
+    def find(self, dataset: type[R], *key: object, day: date | None = None) -> R | None:
+        """For an input whose absence has a meaning."""
+        revision = self.market.on(dataset, day or self.day).get(subject_of(key))
+        return self.use(revision) if revision else None
+
+    def need(self, dataset: type[R], *key: object, day: date | None = None, fills: str | None = None) -> R | None:
+        """For an input that the day cannot do without. `fills` names the input field that a scenario could supply."""
+        record = self.find(dataset, *key, day=day)
+        if record is None:
+            self.missing.append(self.absence(dataset, *key, day=day).model_copy(update={"field": fills}))
+        return record
+
+    def want(
+        self, fills: str, subject: str | None, dataset: type[R], *key: object, day: date | None = None
+    ) -> R | None:
+        """For an input that only the rule can tell it needs. It is reported if the rule asks for that field."""
+        record = self.find(dataset, *key, day=day)
+        if record is None:
+            self.note_absent(fills, subject, self.absence(dataset, *key, day=day))
+        return record
+
+    def note_absent(self, fills: str, subject: str | None, fault: Fault) -> None:
+        self._absent.setdefault((fills, subject), []).append(fault)
+
+    def may_need(self, when: str, *datasets: type[Record]) -> None:
+        """Saves a round of refusals where what is missing hides what else is needed."""
+        for dataset in datasets:
+            message = f"{dataset.DATASET} will be needed too {when}"
+            self.missing.append(Fault(code="may-be-needed", message=message, dataset=dataset.DATASET))
+
+    def absence(self, dataset: type[Record], *key: object, day: date | None = None, part: str | None = None) -> Fault:
+        day = day or self.day
+        subject = subject_of(key)
+        plant = self.market.plant_of(dataset.pointer(subject, day), day) if key and dataset.FROM_AGENT else None
+        what = f"{part} in {dataset.DATASET}" if part else dataset.DATASET
+        about = f" of {readable(subject)}" if key else ""
+        when = f"{day:%Y-%m}" if dataset.SPAN == "month" else day
+        return Fault(
+            code="missing",
+            message=f"{what}{about} is missing for {when}",
+            dataset=dataset.DATASET,
+            subject=readable(subject) or None,
+            day=day,
+            agent=self.market.agent_of(plant, self.day),
+        )
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether something is absent that the rule may ask for."""
+        return bool(self._absent)
+
+    def in_stored_terms(self, faults: list[Fault]) -> list[Fault]:
+        """The rule's faults, pointing at the records to write and the agents who owe them."""
+        restated = []
+        for fault in faults:
+            absent = self._absent.get((fault.field, fault.subject)) if fault.code == "missing" else None
+            owner = self.market.agent_of(fault.subject, self.day) if fault.code.startswith("dcm-") else None
+            restated += absent or [fault.model_copy(update={"agent": owner})]
+        return restated

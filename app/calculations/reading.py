@@ -1,0 +1,168 @@
+"""Stored calculations as one caller may read them."""
+
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, Literal
+from uuid import UUID
+
+from app.access.callers import Caller, Context, Forbidden
+from app.access.disclosure import AgentView, agent_view
+from app.calculations import store
+from app.calculations.day import DayCalculations
+from app.calculations.differences import Difference, differences
+from app.calculations.gathering import Document
+from app.calculations.replay import Replay, replay
+from app.market.history import revisions_numbered
+from app.market.snapshot import Market
+from app.rules.catalogue import RULES
+from app.rules.faults import NotFound
+from app.rules.model import Model
+from app.rules.procedure import Kind
+
+Status = Literal["current", "stale", "superseded", "scenario"]
+
+
+class Link(Model):
+    kind: Kind
+    id: UUID
+
+
+class Summary(Model):
+    id: UUID
+    kind: Kind
+    day: date | None
+    rule: str
+    rule_version: int
+    legal_status: str
+    in_force: bool | None
+    """Whether the rule was recorded as in force on the day. Null with no day."""
+    official: bool
+    status: Status
+    stale: bool
+    """Whether its inputs have changed since, whether or not it has been superseded."""
+    supersedes: UUID | None
+    superseded_by: UUID | None
+    depends_on: list[Link]
+    """The calculations whose results are among its inputs."""
+    synthetic: bool
+    created_at: datetime
+    created_by: Caller
+
+
+class Comparison(Model):
+    before: UUID
+    after: UUID
+    setting: list[Difference]
+    """In the kind, the day, the rule or the readings used."""
+    inputs: list[Difference] | None
+    """Null where the caller may not read the inputs."""
+    result: list[Difference]
+
+
+class Reader:
+    def __init__(self, context: Context, calculation: store.Calculation, market: Market | None = None) -> None:
+        self._context, self.calculation = context, calculation
+        self._market = market or Market(context.connection)
+
+    @classmethod
+    def by_id(cls, context: Context, calculation_id: UUID) -> "Reader":
+        found = store.calculation_by_id(context.connection, calculation_id)
+        # Another's scenario is not told apart from one that does not exist.
+        if found is None or not (found.official or found.caller.is_same_author(context.caller)):
+            raise NotFound(f"There is no calculation {calculation_id} for this caller")
+        return cls(context, found)
+
+    @classmethod
+    def current(cls, context: Context, kind: Kind, day: date) -> "Reader":
+        found = store.current_calculation(context.connection, kind, day)
+        if found is None:
+            raise NotFound(f"{kind} has not been computed for {day}")
+        return cls(context, found)
+
+    @cached_property
+    def _view(self) -> AgentView | None:
+        day = self.calculation.day
+        return agent_view(self._context.caller, self._market, day) if self.calculation.official and day else None
+
+    def _parts(self, *parts: str) -> tuple[Any, ...]:
+        return store.read_parts(self._context.connection, self.calculation, *parts)
+
+    def _require_whole(self, part: str) -> None:
+        if self._view:
+            raise Forbidden(f"The {part} of an official calculation hold rivals' confidential data")
+
+    def summary(self) -> Summary:
+        calculation = self.calculation
+        status: Status = "scenario"
+        neighbours: dict[int | None, UUID] = {}
+        if calculation.number and calculation.day:
+            history = store.official_calculations(self._context.connection, calculation.kind, calculation.day)
+            neighbours = {other.number - calculation.number: other.id for other in history if other.number}
+            day = DayCalculations(self._context, self._market, calculation.day)
+            status = "superseded" if 1 in neighbours else "stale" if day.is_stale(calculation) else "current"
+        return Summary(
+            id=calculation.id,
+            kind=calculation.kind,
+            day=calculation.day,
+            rule=calculation.rule,
+            rule_version=calculation.rule_version,
+            legal_status=RULES[calculation.rule].status,
+            in_force=calculation.in_force,
+            official=calculation.official,
+            status=status,
+            stale=status in ("stale", "superseded"),
+            supersedes=neighbours.get(-1),
+            superseded_by=neighbours.get(1),
+            depends_on=[Link.model_validate(link) for link in calculation.depends_on],
+            synthetic=calculation.synthetic,
+            created_at=calculation.created_at,
+            created_by=calculation.caller,
+        )
+
+    def outcome(self) -> Document:
+        result, readings, warnings = self._parts("result", "readings", "warnings")
+        if self._view:
+            result, warnings = self._view.result(self.calculation.kind, result), self._view.notes(warnings)
+        return {"redacted": self._view is not None, "result": result, "readings": readings, "warnings": warnings}
+
+    def document(self) -> Document:
+        return dict(self.summary()) | self.outcome()
+
+    def trace(self) -> Document:
+        (steps,) = self._parts("trace")
+        redacted = self._view is not None
+        return {
+            "id": self.calculation.id,
+            "redacted": redacted,
+            "steps": self._view.notes(steps) if self._view else steps,
+        }
+
+    def inputs(self) -> Document:
+        self._require_whole("inputs")
+        (inputs,) = self._parts("inputs")
+        return {"rule": self.calculation.rule, "rule_version": self.calculation.rule_version, "inputs": inputs}
+
+    def sources(self) -> Document:
+        self._require_whole("sources")
+        revisions = revisions_numbered(self._context.connection, *self._parts("revision_ids"))
+        return {"id": self.calculation.id, "revisions": [revision.document() for revision in revisions]}
+
+    def replay(self) -> Replay:
+        self._require_whole("inputs")
+        calculation = self.calculation
+        return replay(calculation.kind, calculation.rule, calculation.rule_version, *self._parts("inputs", "result"))
+
+    def _setting(self, outcome: Document) -> Document:
+        setting = {name: str(getattr(self.calculation, name)) for name in ("kind", "day", "rule", "rule_version")}
+        return setting | {"readings": {reading["name"]: reading["choice"] for reading in outcome["readings"]}}
+
+    def compare_with(self, other: "Reader") -> Comparison:
+        before, after = self.outcome(), other.outcome()
+        whole = not (self._view or other._view)
+        return Comparison(
+            before=self.calculation.id,
+            after=other.calculation.id,
+            setting=list(differences(self._setting(before), other._setting(after))),
+            inputs=list(differences(self.inputs()["inputs"], other.inputs()["inputs"])) if whole else None,
+            result=list(differences(before["result"], after["result"])),
+        )

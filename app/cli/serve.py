@@ -1,0 +1,67 @@
+"""`veedor serve`."""
+
+import socket
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from app.access.callers import Role, Service
+from app.access.keys import create_key
+from app.cli.common import DEFAULT_DATA_DIR, OPERATOR, DataDir, fail, open_service
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Early, to fail at once if the port is taken. It listens only once the service is ready."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        fail(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another with --port, or `make run PORT=8001`.")
+    return listener
+
+
+def _demo_greeting(service: Service, url: str) -> str:
+    from app.demo.fleet import AGENTS
+    from app.demo.load import load_demo
+    from app.rules.calendar import ONE_DAY
+
+    demo = load_demo(service)
+    with service.begin(OPERATOR) as context:
+        keys = {role: create_key(context, role, AGENTS[0] if role == Role.AGENT else None) for role in Role}
+    return "\n".join(
+        [
+            f"The demo market is synthetic, and runs from {demo.first_day} to {demo.last_day}.",
+            f"The agent's key is for {AGENTS[0]}. Paste these into another terminal:\n",
+            f"export URL={url}",
+            f"export DAY={demo.last_day - 2 * ONE_DAY}",
+            *(f"export {role.upper()}_KEY={key}" for role, key in keys.items()),
+        ]
+    )
+
+
+def serve(
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    host: Annotated[str, typer.Option(help="Put a TLS proxy in front of anything but loopback.")] = "127.0.0.1",
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Load a synthetic market, and print a key for each role.")
+    ] = False,
+) -> None:
+    """Migrate the database and serve the API."""
+    import uvicorn
+
+    from app.api.application import create_app
+
+    with (
+        _bind(host, port) as listener,
+        open_service(data_dir, stopped_status=0) as service,
+        suppress(KeyboardInterrupt),
+    ):
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        greeting = _demo_greeting(service, url) if demo else "Create a key with `veedor keys create --role dispatch`."
+        config = uvicorn.Config(create_app(service), log_level="warning", timeout_graceful_shutdown=30)
+        listener.listen(config.backlog)
+        print(f"Veedor is at {url}\n{greeting}", flush=True)
+        uvicorn.Server(config).run([listener])

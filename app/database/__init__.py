@@ -1,0 +1,1 @@
+"""PostgreSQL: the tables, connections, migrations and the embedded server."""

@@ -1,0 +1,82 @@
+"""Connecting to PostgreSQL, external or embedded."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import psycopg
+from pydantic_core import from_json, to_json
+from sqlalchemy import URL, Engine, create_engine, event, make_url, text
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from app.database.embedded import embedded_postgres
+from app.database.errors import DatabaseError
+from app.database.schema import migrate
+
+OLDEST_SERVER = 15
+
+
+class JsonText(str):
+    """JSON that is already written out, to be stored as it is."""
+
+
+def _serialize(value: object) -> str:
+    return value if isinstance(value, JsonText) else to_json(value).decode()
+
+
+def _parse_url(url: str | URL) -> URL:
+    try:
+        parsed = make_url(url)
+    except (ArgumentError, ValueError):
+        raise DatabaseError("DATABASE_URL must look like postgresql://user:password@host:5432/database") from None
+    if parsed.get_backend_name() not in ("postgresql", "postgres"):
+        raise DatabaseError(f"DATABASE_URL must name a PostgreSQL server, not {parsed.get_backend_name()}")
+    return parsed.set(drivername="postgresql+psycopg")
+
+
+def _standard_session(connection: psycopg.Connection, _record: object) -> None:
+    """Whatever the server's own settings are."""
+    connection.execute("SET TIME ZONE 'UTC'; SET DateStyle = ISO; SET client_encoding = UTF8")
+    connection.commit()
+
+
+def connect(url: str | URL) -> Engine:
+    parsed = _parse_url(url)
+    engine = create_engine(
+        parsed,
+        # The locks rely on each statement seeing what the last holder committed.
+        isolation_level="READ COMMITTED",
+        pool_size=10,
+        max_overflow=30,
+        pool_pre_ping=True,
+        hide_parameters=True,
+        json_serializer=_serialize,
+        json_deserializer=from_json,
+        connect_args={} if "connect_timeout" in parsed.query else {"connect_timeout": 10},
+    )
+    event.listen(engine, "connect", _standard_session)
+    return engine
+
+
+def _check_server(engine: Engine) -> None:
+    with engine.connect() as connection:
+        query = "SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding') = 'UTF8'"
+        major, is_utf8 = connection.execute(text(query)).one()
+    if major < OLDEST_SERVER:
+        raise DatabaseError(f"The server is PostgreSQL {major}; Veedor needs {OLDEST_SERVER} or later")
+    if not is_utf8:
+        raise DatabaseError("The database's encoding must be UTF8")
+
+
+@contextmanager
+def open_database(url: str | None, data_dir: Path) -> Iterator[Engine]:
+    """The migrated database at that URL or, with none, the embedded one kept in the folder."""
+    with ExitStack() as stack:
+        engine = connect(url or stack.enter_context(embedded_postgres(data_dir)))
+        stack.callback(engine.dispose)
+        try:
+            _check_server(engine)
+            migrate(engine)
+        except DBAPIError as error:
+            raise DatabaseError(f"Cannot use the database: {error.orig}") from None
+        yield engine

@@ -1,0 +1,36 @@
+"""Bringing a database up to this release's schema."""
+
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy import Connection, Engine
+
+import app
+from app.database.errors import DatabaseError
+from app.database.locks import Lock, acquire
+
+
+def _migrations_folder() -> Path:
+    """Inside the package once installed, and beside it in a checkout."""
+    package = Path(app.__file__).parent
+    return package / "migrations" if (package / "migrations").is_dir() else package.parent / "migrations"
+
+
+def alembic_config(connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_migrations_folder()).replace("%", "%%"))
+    return config
+
+
+def migrate(engine: Engine, revision: str = "head") -> None:
+    """In one transaction, and safe when several processes start together."""
+    with engine.begin() as connection:
+        acquire(connection, Lock.MIGRATIONS)
+        try:
+            command.upgrade(alembic_config(connection), revision)
+        except CommandError as error:
+            raise DatabaseError(
+                f"The database was written by a later release, or by another program: {error}"
+            ) from None

@@ -1,0 +1,1 @@
+"""The registry, declarations and series, as append-only revisions."""

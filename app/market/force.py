@@ -1,0 +1,42 @@
+"""Which rules, parameters and readings hold on a day."""
+
+from datetime import date
+from typing import Any
+
+from app.market.datasets.settings import ParameterValue, ReadingChoice, RegimePeriod, RulePeriod, covers
+from app.market.snapshot import Market, Revision
+from app.rules.catalogue import default_rule, procedures_of
+from app.rules.law import Parameter, Reading
+from app.rules.max_quantity.law import CREG_2016_QMAX
+from app.rules.procedure import Inputs, Kind, fields_marked
+
+
+def in_force(market: Market, rule: str, day: date) -> bool:
+    period = market.on(RulePeriod, day).get(rule)
+    return period is not None and covers(period.record, day)
+
+
+def rule_in_force(market: Market, kind: Kind, day: date) -> str | None:
+    return next((p.rule.id for p in procedures_of(kind) if in_force(market, p.rule.id, day)), None)
+
+
+def rule_for(market: Market, kind: Kind, day: date) -> str:
+    """The rule recorded as in force; with none, the signing dates decide."""
+    return rule_in_force(market, kind, day) or default_rule(kind, day)
+
+
+def regime_applies(market: Market, day: date) -> bool:
+    periods = market.records(RegimePeriod, day).values()
+    return any(covers(period, day) for period in periods) and in_force(market, CREG_2016_QMAX.id, day)
+
+
+def dated_settings(market: Market, inputs: type[Inputs], day: date) -> dict[str, tuple[Any, Revision[Any]]]:
+    """What the dispatch centre has set for these inputs, by field, with the revision that set it."""
+    settings: dict[str, tuple[Any, Revision[Any]]] = {}
+    for field in fields_marked(inputs, Parameter):
+        if value := market.on(ParameterValue, day).get(field):
+            settings[field] = value.record.as_input(), value
+    for field, reading in fields_marked(inputs, Reading).items():
+        if choice := market.on(ReadingChoice, day).get(reading.name):
+            settings[field] = choice.record.choice, choice
+    return settings

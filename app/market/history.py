@@ -1,0 +1,111 @@
+"""Revisions as callers read them: with their number, their submission and when they became known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ARRAY, BigInteger, ColumnElement, Connection, any_, exists, literal, select, tuple_
+
+from app.database.tables import revisions, submissions
+from app.market.datasets import DATASETS
+from app.market.records import Record, readable, subject_of
+from app.market.snapshot import Market
+from app.rules.calendar import month_of
+
+
+@dataclass(frozen=True)
+class StoredRevision:
+    id: int
+    submission_id: int
+    recorded_at: datetime
+    record: Record
+    withdrawn: bool
+    """If so, the record holds only its key and its date."""
+    assumed: bool
+
+    def document(self) -> dict[str, Any]:
+        return {
+            "revision": self.id,
+            "submission": self.submission_id,
+            "recorded_at": self.recorded_at,
+            "dataset": self.record.DATASET,
+            "subject": readable(self.record.subject) or None,
+            "date": self.record.dated,
+            "assumed": self.assumed,
+            "withdrawn": self.withdrawn,
+            "record": None if self.withdrawn else self.record.model_dump(mode="json"),
+        }
+
+
+@dataclass(frozen=True)
+class Selection:
+    day: date | None = None
+    """What holds on this day, whenever it was dated."""
+    first: date | None = None
+    last: date | None = None
+    subject: str | None = None
+    """The first part of the key."""
+    history: bool = False
+    """Replaced revisions and withdrawals too."""
+    after: int | None = None
+
+
+_ORDER = (revisions.c.day, revisions.c.subject, revisions.c.id)
+
+
+def _read(connection: Connection, conditions: list[ColumnElement[bool]], limit: int | None) -> list[StoredRevision]:
+    query = select(revisions, submissions.c.received_at).join(submissions).where(*conditions).order_by(*_ORDER)
+    return [
+        StoredRevision(row.id, row.submission_id, row.received_at, _record(row), row.record is None, row.assumed)
+        for row in connection.execute(query.limit(limit))
+    ]
+
+
+def _record(row: Any) -> Record:
+    dataset = DATASETS[row.dataset]
+    return dataset.model_validate(row.record) if row.record else dataset.pointer(row.subject, row.day)
+
+
+def _among(numbers: Sequence[int]) -> ColumnElement[bool]:
+    return revisions.c.id == any_(literal(list(numbers), ARRAY(BigInteger)))
+
+
+def revisions_numbered(connection: Connection, numbers: Sequence[int]) -> list[StoredRevision]:
+    return _read(connection, [_among(numbers)], None)
+
+
+def select_revisions(market: Market, dataset: type[Record], selection: Selection, limit: int) -> list[StoredRevision]:
+    def date_of(day: date) -> date:
+        return month_of(day) if dataset.SPAN == "month" else day
+
+    column, later = revisions.c, revisions.alias()
+    conditions = [column.dataset == dataset.DATASET, column.submission_id <= market.known]
+    if selection.day and not selection.history:
+        conditions.append(_among([revision.id for revision in market.on(dataset, selection.day).values()]))
+    elif selection.day:
+        first = market.earliest_seen_from(selection.day) if dataset.SPAN == "until_replaced" else date_of(selection.day)
+        conditions.append(column.day.between(first, date_of(selection.day)))
+    elif not selection.history:
+        same = [later.c[name] == column[name] for name in ("dataset", "subject", "day")]
+        conditions.append(~exists().where(*same, later.c.id > column.id, later.c.submission_id <= market.known))
+        # The end of a standing record is part of its timeline.
+        if dataset.SPAN != "until_replaced":
+            conditions.append(column.record.is_not(None))
+    if selection.first:
+        conditions.append(column.day >= date_of(selection.first))
+    if selection.last:
+        conditions.append(column.day <= selection.last)
+    if selection.subject:
+        start = subject_of([selection.subject, ""])
+        conditions.append((column.subject == selection.subject) | column.subject.startswith(start, autoescape=True))
+    if selection.after:
+        cursor = select(later.c.day, later.c.subject, later.c.id).where(later.c.id == selection.after)
+        conditions.append(tuple_(*_ORDER) > cursor.scalar_subquery())
+    return _read(market.connection, conditions, limit)
+
+
+def imported_from(connection: Connection, numbers: Sequence[int], file_format: str) -> set[int]:
+    """Which of these revisions came in a file of that format."""
+    query = select(revisions.c.id).join(submissions).where(_among(numbers), submissions.c.format == file_format)
+    return set(connection.scalars(query))

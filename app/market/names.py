@@ -1,0 +1,42 @@
+"""Finding the registered name for a name as someone wrote it."""
+
+import unicodedata
+from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import cached_property
+
+
+def without_spacing(name: str) -> str:
+    return "".join(name.split()).casefold()
+
+
+def without_accents(name: str) -> str:
+    letters = unicodedata.normalize("NFD", without_spacing(name))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+class Names:
+    def __init__(self, registered_by_alias: Mapping[str, str]) -> None:
+        self._exact = registered_by_alias
+
+    @cached_property
+    def _loose(self) -> dict[tuple[object, str], set[str]]:
+        loose: dict[tuple[object, str], set[str]] = {}
+        for alias, registered in self._exact.items():
+            for simplify in (without_spacing, without_accents):
+                loose.setdefault((simplify, simplify(alias)), set()).add(registered)
+        return loose
+
+    def find(self, name: str) -> str | None:
+        """Letter case, spaces and accents are overlooked, but only while one name fits."""
+        if name in self._exact:
+            return self._exact[name]
+        for simplify in (without_spacing, without_accents):
+            fits = self._loose.get((simplify, simplify(name)), set())
+            if len(fits) == 1:
+                return next(iter(fits))
+        return None
+
+    def near(self, name: str) -> list[str]:
+        aliases = {without_spacing(alias): alias for alias in self._exact}
+        return [aliases[match] for match in get_close_matches(without_spacing(name), aliases, n=3, cutoff=0.7)]

@@ -1,0 +1,82 @@
+"""The registry through time, including changes that are about to be stored."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any, TypeVar
+
+from app.market.changes import Change
+from app.market.datasets.registry import Agent, AgentControl, CascadeLink, Plant, Reservoir, Unit
+from app.market.names import Names
+from app.market.records import RegistryEntry
+from app.market.snapshot import Market
+
+E = TypeVar("E", bound=RegistryEntry)
+Entries = dict[type[RegistryEntry], dict[str, Any]]
+ENTRY_TYPES: tuple[type[RegistryEntry], ...] = (Agent, AgentControl, Plant, Unit, Reservoir, CascadeLink)
+# What each field of a record names.
+NAMED_BY_FIELD: dict[str, type[RegistryEntry]] = {
+    "agent": Agent,
+    "controlled_by": Agent,
+    "owner": Agent,
+    "plant": Plant,
+    "downstream_plant": Plant,
+    "unit": Unit,
+    "reservoir": Reservoir,
+}
+
+
+@dataclass(frozen=True)
+class RegistryDay:
+    _entries: Entries
+
+    def all(self, dataset: type[E]) -> dict[str, E]:
+        return self._entries[dataset]
+
+    @cached_property
+    def _names(self) -> dict[type[RegistryEntry], Names]:
+        aliases = {dataset: {name: name for name in entries} for dataset, entries in self._entries.items()}
+        former = {name: plant.plant for plant in self.all(Plant).values() for name in plant.former_names}
+        aliases[Plant] = former | aliases[Plant]
+        return {dataset: Names(known) for dataset, known in aliases.items()}
+
+    def names(self, dataset: type[RegistryEntry]) -> Names:
+        return self._names[dataset]
+
+
+class Registry:
+    def __init__(self, market: Market, pending: Iterable[Change] = ()) -> None:
+        self._market = market
+        self._history: dict[date, dict[tuple[type[RegistryEntry], str], RegistryEntry | None]] = {}
+        for dataset in ENTRY_TYPES:
+            for (day, subject), revision in market.dated(dataset).items():
+                self._history.setdefault(day, {})[dataset, subject] = revision.record if revision else None
+        for change in pending:
+            if isinstance(entry := change.record, RegistryEntry):
+                self._history.setdefault(entry.dated, {})[type(entry), entry.subject] = (
+                    None if change.withdraws else entry
+                )
+        self._dates = sorted(self._history)
+        self._days: dict[tuple[date, int], RegistryDay] = {}
+
+    def on(self, day: date) -> RegistryDay:
+        earliest, count = self._market.earliest_seen_from(day), bisect_right(self._dates, day)
+        if (earliest, count) not in self._days:
+            entries: Entries = {dataset: {} for dataset in ENTRY_TYPES}
+            for changed_on in (changed_on for changed_on in self._dates[:count] if changed_on >= earliest):
+                for (dataset, subject), entry in self._history[changed_on].items():
+                    if entry is None:
+                        entries[dataset].pop(subject, None)
+                    else:
+                        entries[dataset][subject] = entry
+            self._days[earliest, count] = RegistryDay(entries)
+        return self._days[earliest, count]
+
+    def from_day(self, day: date) -> Iterator[RegistryDay]:
+        """As it is on that day, and then after each later change."""
+        yield self.on(day)
+        for later in self._dates[bisect_right(self._dates, day) :]:
+            if self._market.is_synthetic(later) == self._market.is_synthetic(day):
+                yield self.on(later)

@@ -1,0 +1,102 @@
+"""Importing an offer file. It replaces what an earlier offer file said of the same day."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+
+from pydantic import TypeAdapter, ValidationError
+
+from app.access.callers import Context
+from app.formats.ofei import OfferFile, read_offer_file
+from app.market.changes import Change
+from app.market.datasets.declarations import Offer, OtherDeclaration, StartStopPrice
+from app.market.datasets.registry import Plant, Representation
+from app.market.history import imported_from
+from app.market.references import with_registered_names
+from app.market.registry import Registry
+from app.market.snapshot import Market
+from app.operations.imports.offer_records import DECLARATIONS, OfferRecords
+from app.operations.submissions import Origin, Submitted, lock_market, require_writer, submit
+from app.rules.calendar import Day
+from app.rules.faults import Fault, Refusal, field_faults, invalid, missing, refuse
+from app.rules.model import Technology
+
+FORMAT = "ofei"
+_DAY: TypeAdapter[date] = TypeAdapter(Day)
+# A cut between two lines leaves no mark. It is inferred in a whole market's file that lacks this share of the plants.
+WHOLE_MARKET_AGENTS = 5
+ABSENT_SHARE_OF_A_CUT_FILE = 0.2
+
+
+def _day_of(offers: OfferFile, day: date | None) -> date:
+    if offers.day and day and offers.day != day:
+        refuse([invalid("day", f"it is {day}, and the file's header says {offers.day}")])
+    if not (offers.day or day):
+        refuse([missing("day", "the file has no `Ofertas Iniciales para` header, so give ?day=")])
+    try:
+        return _DAY.validate_python(offers.day or day)
+    except ValidationError as error:
+        raise Refusal(field_faults(error, "the header's day")) from None
+
+
+def _absent_plants(market: Market, day: date, offers: OfferFile, changes: list[Change]) -> Iterator[Fault]:
+    plants = market.records(Plant, day).values()
+    major = {p.plant for p in plants if p.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK)}
+    absent = sorted(major - {c.record.plant for c in changes if isinstance(c.record, Representation)})
+    suspect = not offers.closed and len(offers.agents) >= WHOLE_MARKET_AGENTS
+    if suspect and len(absent) > ABSENT_SHARE_OF_A_CUT_FILE * len(major):
+        cause = (
+            f"the file ends here without its closing empty line and lacks {len(absent)} of the registry's "
+            f"{len(major)} offering plants: it looks truncated. If it is meant to be, add ?partial=true"
+        )
+        refuse([offers.lines[-1].row.fault("truncated", cause)])
+    if absent:
+        yield Fault(code="absent-plants", message=f"These registered plants are not in the file: {', '.join(absent)}")
+
+
+def _tag_warnings(offers: OfferFile) -> Iterator[Fault]:
+    unknown = [line for line in offers.lines if not line.is_known]
+    first = {line.tag: line for line in reversed(unknown)}
+    for tag, count in Counter(line.tag for line in unknown).items():
+        cause = f"the tag {tag} is unknown; its {count} lines are kept in other-declarations and not used"
+        yield first[tag].row.fault("unknown-tag", cause)
+    if not any(line.tag == "P" for line in offers.lines):
+        yield Fault(code="no-prices", message="The file has no offer prices (P lines); any stored ones are kept")
+
+
+def _dropped(market: Market, day: date, changes: list[Change], agents: set[str] | None) -> Iterator[Change]:
+    """What an earlier file had and this one has not. `agents` limits that to the blocks in a partial file."""
+    present = {(type(change.record), change.record.subject) for change in changes}
+    has_prices = any(dataset is Offer for dataset, _ in present)
+    earlier = [
+        revision
+        for dataset in DECLARATIONS
+        if has_prices or dataset not in (Offer, StartStopPrice)
+        for subject, revision in market.on(dataset, day).items()
+        if (dataset, subject) not in present
+    ]
+    from_files = imported_from(market.connection, [revision.id for revision in earlier], FORMAT) if earlier else set()
+    for record in (revision.record for revision in earlier if revision.id in from_files):
+        owner = (
+            record.agent if isinstance(record, OtherDeclaration) else market.agent_of(market.plant_of(record, day), day)
+        )
+        if agents is None or owner in agents:
+            yield Change(record, withdraws=True)
+
+
+def import_offers(
+    context: Context, content: bytes, day: date | None = None, partial: bool = False, register_minor_units: bool = False
+) -> Submitted:
+    require_writer(context.caller, Offer)
+    offers = read_offer_file(content)
+    day = _day_of(offers, day)
+    market = lock_market(context)
+    records = OfferRecords(offers, day, Registry(market).on(day), register_minor_units)
+    changes = with_registered_names(Registry(market, records.changes), records.changes)
+    warnings = [
+        *records.warnings,
+        *_tag_warnings(offers),
+        *([] if partial else _absent_plants(market, day, offers, changes)),
+    ]
+    changes += _dropped(market, day, changes, set(records.agents.values()) if partial else None)
+    return submit(context, market, changes, Origin(FORMAT, content, day, warnings=warnings))

@@ -1,0 +1,1 @@
+"""The cases that reported plants open: justifications, reviews and deadlines."""

@@ -1,0 +1,100 @@
+"""A case is the sum of its events, which are never changed."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, Literal
+from uuid import UUID, uuid4
+
+from sqlalchemy import ColumnElement, insert, select
+
+from app.access.callers import Caller, Context
+from app.database.tables import case_events, cases
+from app.rules.model import Model
+
+EventName = Literal["opened", "updated", "withdrawn", "reopened", "justified", "reviewed"]
+Status = Literal["open", "overdue", "justified", "adequate", "not_adequate", "withdrawn"]
+_REPORTS = ("opened", "updated", "reopened")
+
+
+class Event(Model):
+    event: EventName
+    created_at: datetime
+    created_by: Caller
+    details: dict[str, Any] | None
+    """Null for a justification or a review, unless the caller is the agent or the regulator."""
+
+
+@dataclass
+class Case:
+    id: UUID
+    day: date
+    plant: str
+    agent: str
+    events: list[Event] = field(default_factory=list)
+
+    def latest(self, *names: str) -> dict[str, Any] | None:
+        return next((event.details for event in reversed(self.events) if event.event in names), None)
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """The figures for which the plant was last reported."""
+        return self.latest(*_REPORTS) or {}
+
+    @property
+    def due(self) -> date:
+        """Computing the day again does not move it. Only a new notice, after a withdrawal, does."""
+        return date.fromisoformat(self.report["justification_due"])
+
+    @property
+    def withdrawn(self) -> bool:
+        return [event.event for event in self.events if event.event in (*_REPORTS, "withdrawn")][-1] == "withdrawn"
+
+    def _since_notice(self) -> list[Event]:
+        notice = max(index for index, event in enumerate(self.events) if event.event in ("opened", "reopened"))
+        return self.events[notice:]
+
+    @property
+    def late(self) -> bool | None:
+        """Whether the first justification since the notice missed the deadline. None while there is none."""
+        first = next((event for event in self._since_notice() if event.event == "justified"), None)
+        return bool(first.details["late"]) if first and first.details else None
+
+    def status(self, today: date) -> Status:
+        if self.withdrawn:
+            return "withdrawn"
+        answers = [event for event in self._since_notice() if event.event in ("justified", "reviewed")]
+        if not answers:
+            return "overdue" if today > self.due else "open"
+        verdict: Status = (answers[-1].details or {}).get("verdict", "justified")
+        return verdict
+
+
+def load_cases(context: Context, *conditions: ColumnElement[bool]) -> list[Case]:
+    event = case_events.c
+    query = (
+        select(cases, event.event, event.created_at, event.caller, event.details)
+        .join(case_events)
+        .where(*conditions)
+        .order_by(cases.c.day, cases.c.plant, cases.c.agent, event.number)
+    )
+    found: dict[UUID, Case] = {}
+    for row in context.connection.execute(query):
+        case = found.setdefault(row.id, Case(row.id, row.day, row.plant, row.agent))
+        case.events.append(
+            Event(event=row.event, created_at=row.created_at, created_by=row.caller, details=row.details)
+        )
+    return list(found.values())
+
+
+def create_case(context: Context, day: date, plant: str, agent: str) -> Case:
+    case = Case(uuid4(), day, plant, agent)
+    context.connection.execute(insert(cases).values(id=case.id, day=day, plant=plant, agent=agent))
+    return case
+
+
+def add_event(context: Context, case: Case, name: EventName, details: dict[str, Any]) -> None:
+    """The caller holds the lock of the case's day."""
+    event = Event(event=name, created_at=context.now(), created_by=context.caller, details=details)
+    case.events.append(event)
+    row = {"id": uuid4(), "case_id": case.id, "number": len(case.events), "event": name, "details": details}
+    context.connection.execute(insert(case_events), row | {"caller": context.caller, "created_at": event.created_at})

@@ -1,0 +1,1 @@
+"""Flat views over many days."""

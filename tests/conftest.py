@@ -1,0 +1,64 @@
+"""Every test that needs them gets a real PostgreSQL database of its own, behind real HTTP."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from app.access.callers import Service
+from app.database.embedded import embedded_postgres
+from app.demo.load import load_demo
+from tests.support import small_market
+from tests.support.databases import Databases
+from tests.support.service import Clock, LiveServer, Veedor
+
+DEMO_LOADED_AT = "2024-03-20T12:00"
+
+
+@pytest.fixture(scope="session")
+def databases(tmp_path_factory):
+    with embedded_postgres(tmp_path_factory.mktemp("postgres")) as url:
+        yield Databases(url)
+
+
+@pytest.fixture(scope="session")
+def live_server():
+    with LiveServer() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def demo_template(databases):
+    return databases.template(lambda engine: load_demo(Service(engine, Clock(DEMO_LOADED_AT))))
+
+
+def _serve(databases, live_server, template, moment):
+    with databases.copy_of(template) as engine, Veedor(live_server, engine, Clock(moment)) as veedor:
+        yield veedor
+
+
+@pytest.fixture
+def veedor(databases, live_server):
+    """The service on an empty database, on the morning before the small market's day."""
+    yield from _serve(databases, live_server, databases.migrated, "2024-03-11T07:00")
+
+
+@pytest.fixture
+def market(veedor):
+    """The service with the small market's registry, offers and demand."""
+    small_market.load(veedor)
+    return veedor
+
+
+@pytest.fixture
+def demo(databases, live_server, demo_template):
+    """The service with the demo market, which runs from 2024-03-08 to 2024-03-21."""
+    yield from _serve(databases, live_server, demo_template, DEMO_LOADED_AT)
+
+
+@pytest.fixture(scope="session")
+def xm():
+    folder = Path(os.environ.get("VEEDOR_XM_DATA") or Path(__file__).parents[2] / "shared" / "xm")
+    if not (folder / "registry.csv").is_file():
+        pytest.skip(f"XM's files are not in {folder}; set VEEDOR_XM_DATA to their folder")
+    return folder.resolve()

@@ -1,0 +1,45 @@
+"""The `veedor` command as a real process."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+
+COMMAND = [str(Path(sys.executable).with_name("veedor"))]
+
+
+def _environment(settings):
+    inherited = {name: value for name, value in os.environ.items() if not re.match("DATABASE_URL|VEEDOR_", name)}
+    return inherited | (settings or {})
+
+
+def run_veedor(*arguments, command=COMMAND, env=None, cwd=None):
+    line = [*command, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, timeout=240, env=_environment(env), cwd=cwd)
+
+
+def new_key(*arguments, role="dispatch", **options):
+    done = run_veedor("keys", "create", "--role", role, *arguments, **options)
+    assert done.returncode == 0, done.stderr
+    assert re.fullmatch(r"\S+\n", done.stdout)
+    return done.stdout.strip()
+
+
+@contextmanager
+def serving(*arguments, command=COMMAND, env=None, cwd=None):
+    """Yields the process, with its address in `url`, once it answers."""
+    line = [*command, "serve", "--port", "0", *map(str, arguments)]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=_environment(env), cwd=cwd) as process:
+        try:
+            address = re.search(r"http://\S+", process.stdout.readline())
+            assert address, "the service did not start"
+            process.url = address[0]
+            assert httpx.get(f"{process.url}/healthz", timeout=60, trust_env=False).status_code == 200
+            yield process
+        finally:
+            process.terminate()
+            process.wait(90)
