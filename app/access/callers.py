@@ -1,15 +1,17 @@
 """Who is asking, and what each role may do."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from decimal import localcontext
 from enum import StrEnum
+from typing import Any
 from uuid import UUID
 
-from sqlalchemy import Connection, Engine
+from sqlalchemy import ColumnElement, Connection, Engine, Table, insert, true
 
+from app.market.snapshot import Market, last_submission
 from app.rules.calendar import day_of
 from app.rules.model import Model
 from app.rules.quantities import ARITHMETIC
@@ -59,10 +61,26 @@ class Context:
     connection: Connection
     caller: Caller
     now: Clock
+    as_of: datetime | None = None
+    """For a read of the past: only what was known by then is seen."""
+    recorded: list[tuple[Table, Any]] = field(default_factory=list)
+    """Each record inserted, by its primary key. A savepoint may since have taken it back."""
+
+    def record(self, table: Table, row: Mapping[str, Any]) -> None:
+        """The one way to store a record, so that none can miss the audit log."""
+        self.connection.execute(insert(table), row)
+        (key,) = table.primary_key
+        self.recorded.append((table, row[key.name]))
 
     @property
     def today(self) -> date:
-        return day_of(self.now())
+        return day_of(min(self.now(), self.as_of) if self.as_of else self.now())
+
+    def market(self) -> Market:
+        return Market(self.connection, last_submission(self.connection, self.as_of))
+
+    def known_by(self, recorded_at: ColumnElement[datetime]) -> ColumnElement[bool]:
+        return recorded_at <= self.as_of if self.as_of else true()
 
 
 @dataclass(frozen=True)
@@ -71,7 +89,7 @@ class Service:
     now: Clock = system_clock
 
     @contextmanager
-    def begin(self, caller: Caller) -> Iterator[Context]:
+    def begin(self, caller: Caller, as_of: datetime | None = None) -> Iterator[Context]:
         """Commits on leaving, or stores nothing if an exception leaves."""
         with self.engine.begin() as connection, localcontext(ARITHMETIC):
-            yield Context(connection, caller, self.now)
+            yield Context(connection, caller, self.now, as_of)

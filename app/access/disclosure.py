@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from app.access.callers import Caller, Role
-from app.market.records import Record
+from app.access.callers import Context, Role
+from app.market.datasets import declarations, hydrology, registry
+from app.market.force import timetable
+from app.market.records import Record, RegistryEntry
 from app.market.snapshot import Market
+from app.rules.calendar import ONE_DAY, day_of
 from app.rules.faults import Fault
 from app.rules.procedure import Kind
 
@@ -19,32 +22,44 @@ class _Disclosure:
     market_wide: tuple[str, ...] = ()
     own_rows: Mapping[str, str] = field(default_factory=dict)
     """Lists in the result, each with the field that says whose a row is: `plant` or `agent`."""
+    published: bool = False
+    """Whether all of it opens with the day's offers. What holds costs, cases or security limits never does."""
 
 
+_DISPATCHED = {"plants": "plant", "blocks": "plant"}
+_BALANCE = ("demand_mw", "unserved_mw", "max_quantity_regime")
+_PRICES = ("price", "marginal_offer_price", "uplift", "price_limit", "thermal_threshold", "demand_response")
+_RATIONING_COSTS = ("rationing_cost", "rationing_cost_1", "rationing_cost_2")
 _RESULTS = {
-    Kind.INTERVENTION_PRICES: _Disclosure(
-        ("rationing_cost", "rationing_cost_1", "rationing_cost_2"), {"plants": "plant", "windows": "plant"}
-    ),
-    Kind.MAX_DAILY_QUANTITY: _Disclosure((), {"plants": "plant"}),
-    Kind.PREDISPATCH: _Disclosure(
-        (
-            "price",
-            "marginal_offer_price",
-            "uplift",
-            "demand_mw",
-            "unserved_mw",
-            "max_quantity_regime",
-            "price_limit",
-            "thermal_threshold",
-            "demand_response",
-        ),
-        {"plants": "plant", "blocks": "plant"},
-    ),
-    Kind.PROGRAMMED_DISPATCH: _Disclosure(("demand_mw", "unserved_mw"), {"plants": "plant", "blocks": "plant"}),
-    Kind.COMMERCIAL_AVAILABILITY: _Disclosure((), {"plants": "plant"}),
+    Kind.INTERVENTION_PRICES: _Disclosure(_RATIONING_COSTS, {"plants": "plant", "windows": "plant"}, published=True),
+    Kind.MAX_DAILY_QUANTITY: _Disclosure((), {"plants": "plant"}, published=True),
+    Kind.PREDISPATCH: _Disclosure(_PRICES + _BALANCE, _DISPATCHED, published=True),
+    Kind.PROGRAMMED_DISPATCH: _Disclosure(_BALANCE, _DISPATCHED),
+    Kind.COMMERCIAL_AVAILABILITY: _Disclosure((), {"plants": "plant"}, published=True),
     Kind.PIVOTAL_REPORT: _Disclosure(("legal_notice", "basis"), {"agents": "agent", "plants": "plant"}),
     Kind.RECONCILIATION_PRICES: _Disclosure(("par_sign",), {"starts": "plant", "plants": "plant", "agents": "agent"}),
     Kind.SUMMER_STORAGE: _Disclosure((), {"reservoirs": "plant"}),
+}
+# The records that open with a day's offers, and how many days after its own date a record still shapes offers.
+_PUBLISHED_RECORDS: dict[type[Record], int] = {
+    registry.Representation: 0,
+    declarations.Offer: 0,
+    declarations.Availability: 0,
+    declarations.Configuration: 0,
+    declarations.StartStopPrice: 0,
+    declarations.Inflexibility: 0,
+    declarations.InflexibilityRedispatch: 0,
+    declarations.MandatoryMinimum: 0,
+    declarations.UnitTest: 0,
+    declarations.DeclaredDcm: 0,
+    declarations.RaisedAvailability: 0,
+    declarations.OtherDeclaration: 0,
+    hydrology.ReservoirLevel: 2,
+    hydrology.RealTimeLevel: 1,
+    hydrology.ReservoirLimits: 0,
+    hydrology.Inflow: 6,
+    hydrology.MinimumVolume: 0,
+    hydrology.Discharge: 0,
 }
 
 
@@ -58,15 +73,12 @@ class AgentView:
     def result(self, kind: Kind, result: Document) -> dict[str, Any]:
         """A withheld field is null."""
         disclosure, own = _RESULTS[kind], {"plant": self.plants, "agent": {self.agent}}
-        shown: dict[str, Any] = {
-            name: value if name in disclosure.market_wide else None for name, value in result.items()
-        }
+        shown: dict[str, Any] = {name: result[name] if name in disclosure.market_wide else None for name in result}
         for name, owner in disclosure.own_rows.items():
             shown[name] = [row for row in result[name] if row[owner] in own[owner]]
         if kind == Kind.PIVOTAL_REPORT:
-            shown["justification_due"] = min(
-                filter(None, (row["justification_due"] for row in shown["plants"])), default=None
-            )
+            deadlines = (row["justification_due"] for row in shown["plants"])
+            shown["justification_due"] = min(filter(None, deadlines), default=None)
         return shown
 
     def notes(self, notes: list[Document]) -> list[Document]:
@@ -81,20 +93,40 @@ class AgentView:
         return [fault for fault in faults if fault.agent == self.agent]
 
 
-def agent_view(caller: Caller, market: Market, day: date) -> AgentView | None:
-    """None for the roles that read everything."""
-    if caller.role != Role.AGENT:
-        return None
-    assert caller.agent is not None
-    return AgentView(caller.agent, market.plants_of(caller.agent, day))
+class Viewer:
+    """Decides by the present, also in a read of the past: a corrected representation corrects access."""
 
+    def __init__(self, context: Context, market: Market | None = None) -> None:
+        """The market, if given, must be the latest."""
+        self._caller, self._today = context.caller, day_of(context.now())
+        self._market = market or Market(context.connection)
 
-def may_read_record(caller: Caller, market: Market, record: Record, asked_day: date) -> bool:
-    """Access follows a record's own date. A lasting fact about the plant itself follows the day asked for."""
-    if caller.role != Role.AGENT or record.PUBLIC:
-        return True
-    if "agent" in record.__dict__:
-        return bool(record.__dict__["agent"] == caller.agent)
-    passes_to_new_agent = record.SPAN == "until_replaced" and not record.FROM_AGENT
-    day = max(asked_day, record.dated) if passes_to_new_agent else record.dated
-    return market.agent_of(market.plant_of(record, day), day) == caller.agent
+    def is_published(self, day: date) -> bool:
+        return self._today >= timetable(self._market, day).offers_published_on(day)
+
+    def own(self, day: date) -> AgentView | None:
+        """None for the roles that read everything."""
+        if self._caller.role != Role.AGENT:
+            return None
+        assert self._caller.agent is not None
+        return AgentView(self._caller.agent, self._market.plants_of(self._caller.agent, day))
+
+    def calculation(self, kind: Kind, day: date) -> AgentView | None:
+        """The limit on reading an official calculation, or None if all of it may be read."""
+        if self._caller.role != Role.AGENT or (_RESULTS[kind].published and self.is_published(day)):
+            return None
+        return self.own(day)
+
+    def may_read_offer_file(self, day: date) -> bool:
+        return self._caller.role != Role.AGENT or self.is_published(day)
+
+    def may_read(self, record: Record, asked_day: date) -> bool:
+        """Access follows a record's own date. A lasting fact about the plant itself follows the day asked for."""
+        if self._caller.role != Role.AGENT or record.PUBLIC:
+            return True
+        reach = 0 if isinstance(record, RegistryEntry) else _PUBLISHED_RECORDS.get(type(record))
+        passes_to_new_agent = record.SPAN == "until_replaced" and not record.FROM_AGENT
+        day = max(asked_day, record.dated) if passes_to_new_agent else record.dated
+        if reach is not None and self.is_published(max(day, record.dated + reach * ONE_DAY)):
+            return True
+        return self._market.owner_of(record, day) == self._caller.agent

@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from uuid import uuid4
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, select
 
 from app.access.callers import Caller, Context, Role
 from app.database.tables import api_keys
@@ -22,11 +22,8 @@ def create_key(context: Context, role: Role, agent: str | None = None, name: str
     if (role == Role.AGENT) != (agent is not None):
         refuse([invalid("agent", "a key names an agent if its role is agent, and only then")])
     key = PREFIX + secrets.token_urlsafe(32)
-    context.connection.execute(
-        insert(api_keys).values(
-            id=uuid4(), sha256=_hash(key), role=role, agent=agent, name=name or agent or role, created_at=context.now()
-        )
-    )
+    row = {"id": uuid4(), "sha256": _hash(key), "role": role, "agent": agent, "name": name or agent or role}
+    context.record(api_keys, row | {"created_at": context.now()})
     return key
 
 

@@ -7,7 +7,7 @@ from fastapi import FastAPI, Request
 from sqlalchemy import text
 
 from app.access.callers import Service
-from app.api import calculations, cases, data, days, imports, reports, rules, scenarios, submissions
+from app.api import audit, calculations, cases, data, days, imports, keys, reports, rules, scenarios, submissions
 from app.api.problems import PROBLEM_RESPONSES, Problem, handle_errors
 from app.rules.model import Model
 
@@ -47,6 +47,6 @@ def create_app(service: Service | None) -> FastAPI:
     app.state.service = service
     handle_errors(app)
     app.get("/healthz", tags=["Service"], operation_id="health", responses={503: PROBLEM_RESPONSES[503]})(health)
-    for module in (days, scenarios, calculations, imports, data, submissions, rules, cases, reports):
+    for module in (days, scenarios, calculations, imports, data, submissions, rules, cases, reports, audit, keys):
         app.include_router(module.router)
     return app

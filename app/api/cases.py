@@ -6,7 +6,7 @@ from uuid import UUID
 from fastapi import Query, Response
 
 from app.api.responses import BINARY, download
-from app.api.routing import Begin, keyed_router
+from app.api.routing import Begin, BeginRead, keyed_router
 from app.oversight import desk
 from app.oversight.cases import Status
 from app.oversight.justification import Justification, Review
@@ -18,7 +18,7 @@ router = keyed_router("Cases")
 
 @router.get("/cases")
 def list_cases(
-    begin: Begin,
+    begin: BeginRead,
     first: Annotated[Day, Query(alias="from")] = FIRST_DAY,
     last: Annotated[Day, Query(alias="to")] = LAST_DAY,
     status: Status | None = None,
@@ -30,7 +30,7 @@ def list_cases(
 
 
 @router.get("/cases/{id}")
-def get_case(id: UUID, begin: Begin) -> desk.CaseView:
+def get_case(id: UUID, begin: BeginRead) -> desk.CaseView:
     with begin() as context:
         return desk.read_case(context, id)
 
@@ -50,7 +50,7 @@ def review_case(id: UUID, review: Review, begin: Begin) -> desk.CaseView:
 
 
 @router.get("/cases/{id}/documents/{sha256}", response_class=Response, responses=BINARY)
-def get_case_document(id: UUID, sha256: str, begin: Begin) -> Response:
+def get_case_document(id: UUID, sha256: str, begin: BeginRead) -> Response:
     """A document attached to a justification."""
     with begin() as context:
         document, content = desk.read_document(context, id, sha256)

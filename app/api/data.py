@@ -1,5 +1,6 @@
 """Every dataset as JSON."""
 
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Annotated, Any
 
@@ -8,14 +9,13 @@ from pydantic import StrictBool
 
 from app.api.bodies import RawBody
 from app.api.responses import Json
-from app.api.routing import Begin, camel, keyed_router, snake
-from app.api.submissions import RECEIPT, Number, receipt_response
+from app.api.routing import Begin, BeginRead, camel, keyed_router, snake
+from app.api.submissions import RECEIPT, Number, WriteTerms, receipt_response
 from app.market.datasets import DATASETS
 from app.market.history import Selection
 from app.market.records import Record, key_model
 from app.operations.data import read_records, write_records
-from app.operations.submissions import Origin
-from app.rules.calendar import Day, Moment
+from app.rules.calendar import Day
 from app.rules.model import Model, Name, Text, derived_model
 
 router = keyed_router("Data")
@@ -41,6 +41,8 @@ class _Write(Model):
 
 class _Page(Model):
     dataset: str
+    last_submission: int
+    """Also the ETag. Send it as If-Match with a correction, so as not to overwrite a later one."""
     next: int | None
     """Send it as `after` for the next page. An agent's page can be short, or empty, and still have a next."""
 
@@ -81,29 +83,29 @@ def _add_routes(name: str, dataset: type[Record]) -> None:
     revision = derived_model(f"{camel(name)}Revision", RevisionDocument, {"record": (dataset | None, ...)})
     page = derived_model(f"{camel(name)}Page", _Page, {"revisions": (_list_of(revision), ...)})
 
-    def write(body: Any, content: RawBody, begin: Begin) -> Response:
-        origin = Origin(name, content, reason=body.reason, assumed=body.assumed)
+    def write(body: Any, content: RawBody, terms: WriteTerms, begin: Begin) -> Response:
+        terms = replace(terms, reason=body.reason, assumed=body.assumed)
         with begin() as context:
-            return receipt_response(write_records(context, dataset, body.records, body.withdraw, origin))
+            return receipt_response(write_records(context, dataset, body.records, body.withdraw, content, terms))
 
     write.__annotations__["body"] = derived_model(f"{camel(name)}Write", _Write, lists)
     router.post(f"/data/{name}", name=f"write_{snake(name)}", description=dataset.__doc__, **RECEIPT)(write)
 
     @router.get(f"/data/{name}", name=f"read_{snake(name)}", description=dataset.__doc__, response_model=page)
     def read(
-        begin: Begin,
+        begin: BeginRead,
         day: Annotated[Day | None, Query(description="What holds on this day.")] = None,
         first: Annotated[Day | None, Query(alias="from", description="Dated on or after.")] = None,
         last: Annotated[Day | None, Query(alias="to", description="Dated on or before.")] = None,
         subject: Annotated[Name | None, Query(description="The first field of the key, such as the plant.")] = None,
-        as_of: Annotated[Moment | None, Query(description="As it was known at this moment.")] = None,
         history: Annotated[bool, Query(description="Replaced revisions and withdrawals too.")] = False,
         after: Number | None = None,
         limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
     ) -> Response:
         selection = Selection(day, first, last, subject, history, after)
         with begin() as context:
-            return Json(read_records(context, dataset, selection, as_of, limit))
+            document = read_records(context, dataset, selection, limit)
+        return Json(document, headers={"ETag": f'"{document["last_submission"]}"', "Cache-Control": "no-store"})
 
 
 for _name, _dataset in DATASETS.items():

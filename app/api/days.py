@@ -1,27 +1,31 @@
 """A day's official results."""
 
+from dataclasses import replace
 from http import HTTPStatus
 from typing import Annotated
 
 from fastapi import Query, Response
+from pydantic import Field, StrictBool
 
 from app.api.documents import calculation_model
 from app.api.problems import refusal_problem
 from app.api.responses import Json
-from app.api.routing import Begin, keyed_router, snake
+from app.api.routing import Begin, BeginRead, keyed_router, snake
+from app.api.submissions import RECEIPT, WriteTerms, receipt_response
 from app.calculations.reading import Reader, Summary
 from app.calculations.store import official_calculations
 from app.operations.daily_cycle import DayRun, DayState, day_state, run_day
+from app.operations.missing_offers import MissingOffer, carry_offers_forward, missing_offers
 from app.operations.official import Refused, RefusedRun, lock_day, refused_runs, run_official
 from app.rules.calendar import Day
-from app.rules.model import Name
+from app.rules.model import Model, Name, Text
 from app.rules.procedure import Kind
 
 router = keyed_router("Days")
 
 
 @router.get("/days/{day}")
-def get_day_state(day: Day, begin: Begin) -> DayState:
+def get_day_state(day: Day, begin: BeginRead) -> DayState:
     """What applies to the day, what is missing and from whom, what is computed and what is stale."""
     with begin() as context:
         return day_state(context, day)
@@ -35,10 +39,33 @@ def run_whole_day(day: Day, begin: Begin, kind: Annotated[list[Kind] | None, Que
 
 
 @router.get("/days/{day}/refusals")
-def list_refused_runs(day: Day, begin: Begin) -> list[RefusedRun]:
+def list_refused_runs(day: Day, begin: BeginRead) -> list[RefusedRun]:
     """The official runs that were refused, and why."""
     with begin() as context:
         return refused_runs(context, day)
+
+
+@router.get("/days/{day}/missing-offers")
+def list_missing_offers(day: Day, begin: BeginRead) -> list[MissingOffer]:
+    """The plants that offered in the last two weeks and have no offer for the day."""
+    with begin() as context:
+        return missing_offers(context, day)
+
+
+class CarryForward(Model):
+    reason: Text
+    plants: Annotated[list[Name], Field(min_length=1)] | None = None
+    """By default, every plant whose offer is missing."""
+    with_availability: StrictBool = False
+    """Also carry the availability of a plant that declared none."""
+
+
+@router.post("/days/{day}/carried-offers", **RECEIPT)
+def carry_offers(day: Day, body: CarryForward, terms: WriteTerms, begin: Begin) -> Response:
+    """Carries each plant's last offer forward, with its configuration and start-stop prices, as marked revisions."""
+    terms = replace(terms, reason=body.reason)
+    with begin() as context:
+        return receipt_response(carry_offers_forward(context, day, body.plants, body.with_availability, terms))
 
 
 def _add_routes(kind: Kind) -> None:
@@ -58,16 +85,16 @@ def _add_routes(kind: Kind) -> None:
         return Json(document, HTTPStatus.CREATED if run.created else HTTPStatus.OK, location)
 
     @router.get(path, name=f"get_{name}", response_model=model)
-    def current(day: Day, begin: Begin) -> Response:
+    def current(day: Day, begin: BeginRead) -> Response:
         """The day's latest calculation."""
         with begin() as context:
             return Json(Reader.current(context, kind, day).document())
 
     @router.get(f"{path}/history", name=f"list_{name}_history")
-    def history(day: Day, begin: Begin) -> list[Summary]:
+    def history(day: Day, begin: BeginRead) -> list[Summary]:
         """Every official calculation of the day, the latest first."""
         with begin() as context:
-            return [Reader(context, found).summary() for found in official_calculations(context.connection, kind, day)]
+            return [Reader(context, found).summary() for found in official_calculations(context, kind, day)]
 
 
 for _kind in Kind:

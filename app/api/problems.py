@@ -15,7 +15,7 @@ from starlette.exceptions import HTTPException
 
 from app.access.callers import Forbidden
 from app.rules.catalogue import RULES
-from app.rules.faults import Conflict, Fault, NotFound, Refusal, field_fault
+from app.rules.faults import Conflict, Fault, NotFound, Outdated, Refusal, field_fault
 from app.rules.model import Model
 
 MEDIA_TYPE = "application/problem+json"
@@ -41,7 +41,9 @@ def _documented(description: str) -> dict[str, Any]:
 
 PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
     422: _documented("The input is wrong or incomplete; nothing was stored."),
-    "4XX": _documented("No valid key (401), not allowed (403), not found (404), in conflict (409) or too large (413)."),
+    "4XX": _documented(
+        "No valid key (401), not allowed (403), not found (404), in conflict (409, 412) or too large (413)."
+    ),
     503: _documented("The database cannot be reached."),
 }
 
@@ -83,6 +85,8 @@ async def _handle(_request: Request, error: Exception) -> Response:
             return problem(HTTPStatus.FORBIDDEN, str(error))
         case NotFound():
             return problem(HTTPStatus.NOT_FOUND, str(error))
+        case Outdated():
+            return problem(HTTPStatus.PRECONDITION_FAILED, str(error))
         case Conflict():
             return problem(HTTPStatus.CONFLICT, str(error))
         case database_errors.OperationalError() | database_errors.TimeoutError() | psycopg.OperationalError():

@@ -6,7 +6,7 @@ from functools import partial
 from http import HTTPStatus
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from starlette.concurrency import run_in_threadpool
@@ -16,6 +16,7 @@ from app.access.callers import Caller, Context, Service
 from app.access.keys import caller_with_key
 from app.api.bodies import BoundedRequest
 from app.api.problems import PROBLEM_RESPONSES
+from app.rules.calendar import Moment
 
 _bearer = HTTPBearer(auto_error=False, scheme_name="ApiKey", description="A key from `veedor keys create`.")
 
@@ -70,8 +71,15 @@ async def _transaction(request: Request) -> Transaction:
     return partial(request.app.state.service.begin, request.state.caller)
 
 
+async def _read_transaction(
+    request: Request, as_of: Annotated[Moment | None, Query(description="As it was known at this moment.")] = None
+) -> Transaction:
+    return partial(request.app.state.service.begin, request.state.caller, as_of)
+
+
 # A route leaves its `with` before it answers, so nothing is acknowledged that was not committed.
 Begin = Annotated[Transaction, Depends(_transaction)]
+BeginRead = Annotated[Transaction, Depends(_read_transaction)]
 
 
 def snake(name: str) -> str:

@@ -122,7 +122,7 @@ class DayCalculations:
         self._prepared: dict[tuple[Kind, str], Prepared] = {}
 
     def current(self, kind: Kind) -> Calculation | None:
-        return current_calculation(self.context.connection, kind, self.day)
+        return current_calculation(self.context, kind, self.day)
 
     def prepare(self, kind: Kind, rule: str | None = None) -> Prepared:
         rule = rule or rule_for(self.market, kind, self.day)

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from uuid import UUID
 
 from app.access.callers import Caller, Context, Forbidden
-from app.access.disclosure import AgentView, agent_view
+from app.access.disclosure import AgentView, Viewer
 from app.calculations import store
 from app.calculations.day import DayCalculations
 from app.calculations.differences import Difference, differences
@@ -62,11 +62,11 @@ class Comparison(Model):
 class Reader:
     def __init__(self, context: Context, calculation: store.Calculation, market: Market | None = None) -> None:
         self._context, self.calculation = context, calculation
-        self._market = market or Market(context.connection)
+        self._market = market or context.market()
 
     @classmethod
     def by_id(cls, context: Context, calculation_id: UUID) -> "Reader":
-        found = store.calculation_by_id(context.connection, calculation_id)
+        found = store.calculation_by_id(context, calculation_id)
         # Another's scenario is not told apart from one that does not exist.
         if found is None or not (found.official or found.caller.is_same_author(context.caller)):
             raise NotFound(f"There is no calculation {calculation_id} for this caller")
@@ -74,29 +74,33 @@ class Reader:
 
     @classmethod
     def current(cls, context: Context, kind: Kind, day: date) -> "Reader":
-        found = store.current_calculation(context.connection, kind, day)
+        found = store.current_calculation(context, kind, day)
         if found is None:
             raise NotFound(f"{kind} has not been computed for {day}")
         return cls(context, found)
 
     @cached_property
+    def _viewer(self) -> Viewer:
+        return Viewer(self._context, None if self._context.as_of else self._market)
+
+    @cached_property
     def _view(self) -> AgentView | None:
-        day = self.calculation.day
-        return agent_view(self._context.caller, self._market, day) if self.calculation.official and day else None
+        kind, day = self.calculation.kind, self.calculation.day
+        return self._viewer.calculation(kind, day) if self.calculation.official and day else None
 
     def _parts(self, *parts: str) -> tuple[Any, ...]:
         return store.read_parts(self._context.connection, self.calculation, *parts)
 
     def _require_whole(self, part: str) -> None:
         if self._view:
-            raise Forbidden(f"The {part} of an official calculation hold rivals' confidential data")
+            raise Forbidden(f"The {part} of this calculation hold rivals' confidential data")
 
     def summary(self) -> Summary:
         calculation = self.calculation
         status: Status = "scenario"
         neighbours: dict[int | None, UUID] = {}
         if calculation.number and calculation.day:
-            history = store.official_calculations(self._context.connection, calculation.kind, calculation.day)
+            history = store.official_calculations(self._context, calculation.kind, calculation.day)
             neighbours = {other.number - calculation.number: other.id for other in history if other.number}
             day = DayCalculations(self._context, self._market, calculation.day)
             status = "superseded" if 1 in neighbours else "stale" if day.is_stale(calculation) else "current"
@@ -145,7 +149,11 @@ class Reader:
     def sources(self) -> Document:
         self._require_whole("sources")
         revisions = revisions_numbered(self._context.connection, *self._parts("revision_ids"))
-        return {"id": self.calculation.id, "revisions": [revision.document() for revision in revisions]}
+        day = self.calculation.day or self._context.today
+        return {
+            "id": self.calculation.id,
+            "revisions": [r.document() for r in revisions if self._viewer.may_read(r.record, day)],
+        }
 
     def replay(self) -> Replay:
         self._require_whole("inputs")

@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from app.access.callers import OVERSEERS, Context
+from app.access.callers import Context, Forbidden
+from app.access.disclosure import Viewer
 from app.calculations.day import DayCalculations, Overrides
 from app.calculations.gathering import Document
 from app.calculations.store import Basis, Calculation, read_part, save_calculation
@@ -103,10 +104,11 @@ def run_day_scenario(
     parameters: dict[str, Any],
     readings: dict[str, str],
 ) -> Calculation:
-    context.caller.require("start a scenario from a stored day, which holds rivals' offers", *OVERSEERS)
+    market = Market(context.connection)
+    if Viewer(context, market).calculation(kind, day):
+        raise Forbidden(f"The inputs of {kind} for {day} hold rivals' confidential data")
     if "day" in changes:
         refuse([invalid("inputs.day", "the day is the one in the address")])
-    market = Market(context.connection)
     procedure = find_procedure(kind, rule or rule_for(market, kind, day))
     more_parameters, more_readings = _settings_among(changes, procedure)
     calculations = DayCalculations(

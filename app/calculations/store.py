@@ -8,11 +8,12 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import ColumnElement, Connection, insert, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from app.access.callers import Caller, Context
 from app.database.engine import JsonText
 from app.database.tables import calculations, refusals
+from app.market.datasets.declarations import Offer
 from app.market.records import Record
 from app.market.snapshot import Revision
 from app.rules.faults import Fault
@@ -83,36 +84,48 @@ class Basis:
             notes["synthetic"] = "This is the synthetic demo market. No figure describes a real plant or agent."
         if self.assumed:
             notes["assumed-inputs"] = f"These inputs are assumed, not reported: {', '.join(self.assumed)}."
-        return [Caution(code=code, message=message, public=True) for code, message in notes.items()]
+        offers = [source.record for source in self.sources if isinstance(source.record, Offer)]
+        return [Caution(code=code, message=message, public=True) for code, message in notes.items()] + [
+            Caution(
+                code="carried-offer",
+                message=f"The offer of {o.plant} was carried from {o.carried_from}.",
+                plants=[o.plant],
+            )
+            for o in offers
+            if o.carried_from
+        ]
 
 
 _SUMMARY = [calculations.c[column.name] for column in fields(Calculation)]
 
 
 def find_calculations(
-    connection: Connection, *conditions: ColumnElement[bool], limit: int | None = None
+    context: Context, *conditions: ColumnElement[bool], limit: int | None = None
 ) -> list[Calculation]:
     """The latest first."""
-    query = select(*_SUMMARY).where(*conditions).order_by(calculations.c.number.desc()).limit(limit)
+    query = (
+        select(*_SUMMARY)
+        .where(*conditions, context.known_by(calculations.c.created_at))
+        .order_by(calculations.c.number.desc())
+        .limit(limit)
+    )
     return [
         Calculation(**{**row, "kind": Kind(row["kind"]), "caller": Caller.model_validate(row["caller"])})
-        for row in connection.execute(query).mappings()
+        for row in context.connection.execute(query).mappings()
     ]
 
 
-def calculation_by_id(connection: Connection, calculation_id: UUID) -> Calculation | None:
-    return next(iter(find_calculations(connection, calculations.c.id == calculation_id)), None)
+def calculation_by_id(context: Context, calculation_id: UUID) -> Calculation | None:
+    return next(iter(find_calculations(context, calculations.c.id == calculation_id)), None)
 
 
-def official_calculations(connection: Connection, kind: Kind, day: date, limit: int | None = None) -> list[Calculation]:
+def official_calculations(context: Context, kind: Kind, day: date, limit: int | None = None) -> list[Calculation]:
     column = calculations.c
-    return find_calculations(
-        connection, column.kind == kind, column.day == day, column.number.is_not(None), limit=limit
-    )
+    return find_calculations(context, column.kind == kind, column.day == day, column.number.is_not(None), limit=limit)
 
 
-def current_calculation(connection: Connection, kind: Kind, day: date) -> Calculation | None:
-    return next(iter(official_calculations(connection, kind, day, limit=1)), None)
+def current_calculation(context: Context, kind: Kind, day: date) -> Calculation | None:
+    return next(iter(official_calculations(context, kind, day, limit=1)), None)
 
 
 def read_parts(connection: Connection, calculation: Calculation, *parts: str) -> tuple[Any, ...]:
@@ -148,7 +161,7 @@ def save_calculation(context: Context, basis: Basis, outcome: Outcome, number: i
         "inputs": JsonText(basis.written_inputs),
         "trace": outcome.steps,
     }
-    context.connection.execute(insert(calculations), row)
+    context.record(calculations, row)
     return calculation
 
 
@@ -156,5 +169,5 @@ def save_refusal(context: Context, kind: Kind, day: date, rule: str, faults: lis
     refusal_id = uuid4()
     errors = [fault.model_dump(mode="json", exclude_none=True) for fault in faults]
     row = {"id": refusal_id, "kind": kind, "day": day, "rule": rule, "caller": context.caller, "errors": errors}
-    context.connection.execute(insert(refusals), row | {"created_at": context.now()})
+    context.record(refusals, row | {"created_at": context.now()})
     return refusal_id

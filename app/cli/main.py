@@ -4,7 +4,7 @@ import json
 
 import typer
 
-from app.cli import backtest, keys, serve
+from app.cli import audit, backtest, imports, keys, serve
 
 cli = typer.Typer(
     help="CREG's calculations for Colombia's wholesale electricity market.",
@@ -16,6 +16,8 @@ cli = typer.Typer(
 cli.command()(serve.serve)
 cli.add_typer(keys.commands, name="keys")
 cli.command()(backtest.backtest)
+cli.add_typer(imports.commands)
+cli.add_typer(audit.commands)
 
 
 @cli.command()

@@ -11,6 +11,7 @@ class Lock(IntEnum):
     MIGRATIONS = 1
     MARKET = 2
     DAY = 3
+    AUDIT = 4
 
 
 _NAMESPACE = 0x56440000

@@ -53,6 +53,7 @@ submissions = Table(
     Column("caller", JSONB, nullable=False),
     Column("format", Text, nullable=False),
     Column("file_sha256", Text, ForeignKey("files.sha256"), index=True),
+    Column("idempotency_key", Text, index=True),
     Column("receipt", JSON, nullable=False),
 )
 

@@ -5,8 +5,6 @@ from dataclasses import replace
 from datetime import date
 from random import Random
 
-from sqlalchemy import insert
-
 from app.access.callers import Caller, Context, Role, Service
 from app.calculations.reading import Reader
 from app.database.tables import demo_markets
@@ -66,6 +64,6 @@ def load_demo(service: Service) -> DemoMarket:
             raise Conflict("This database holds real data, so the demo is not loaded. Use another --data-dir.")
         season = Season(generate_fleet(Random(FLEET_SEED)), context.today - (DAYS - 2) * ONE_DAY)
         demo = DemoMarket(season.starts_on, season.first_day, season.last_day)
-        context.connection.execute(insert(demo_markets).values(**vars(demo)))
+        context.record(demo_markets, vars(demo))
         _live_through(context, season)
         return demo

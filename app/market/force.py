@@ -8,7 +8,9 @@ from app.market.snapshot import Market, Revision
 from app.rules.catalogue import default_rule, procedures_of
 from app.rules.law import Parameter, Reading
 from app.rules.max_quantity.law import CREG_2016_QMAX
-from app.rules.procedure import Inputs, Kind, fields_marked
+from app.rules.model import Model
+from app.rules.procedure import Kind, fields_marked
+from app.rules.timetable import MarketTimetable
 
 
 def in_force(market: Market, rule: str, day: date) -> bool:
@@ -30,7 +32,7 @@ def regime_applies(market: Market, day: date) -> bool:
     return any(covers(period, day) for period in periods) and in_force(market, CREG_2016_QMAX.id, day)
 
 
-def dated_settings(market: Market, inputs: type[Inputs], day: date) -> dict[str, tuple[Any, Revision[Any]]]:
+def dated_settings(market: Market, inputs: type[Model], day: date) -> dict[str, tuple[Any, Revision[Any]]]:
     """What the dispatch centre has set for these inputs, by field, with the revision that set it."""
     settings: dict[str, tuple[Any, Revision[Any]]] = {}
     for field in fields_marked(inputs, Parameter):
@@ -40,3 +42,8 @@ def dated_settings(market: Market, inputs: type[Inputs], day: date) -> dict[str,
         if choice := market.on(ReadingChoice, day).get(reading.name):
             settings[field] = choice.record.choice, choice
     return settings
+
+
+def timetable(market: Market, day: date) -> MarketTimetable:
+    """As set for that operating day."""
+    return MarketTimetable(**{name: value for name, (value, _) in dated_settings(market, MarketTimetable, day).items()})

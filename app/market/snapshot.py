@@ -19,7 +19,7 @@ from app.rules.calendar import FIRST_DAY, LAST_DAY, month_of
 R = TypeVar("R", bound=Record)
 R_co = TypeVar("R_co", bound=Record, covariant=True)
 
-_COLUMNS = "id, subject, day, record::text AS record, assumed"
+_COLUMNS = "id, subject, day, record::text AS record, assumed, submission_id"
 _LATEST_PER_DATE = text(f"""
     SELECT DISTINCT ON (day, subject) {_COLUMNS} FROM revisions
     WHERE dataset = :dataset AND day BETWEEN :first AND :last AND submission_id <= :known
@@ -110,7 +110,7 @@ class Market:
                 rows = self._rows(query, dataset, self.earliest_seen_from(day), day)
             self._days[dataset, day] = {
                 subject: Revision(number, dataset.model_validate_json(record), assumed)
-                for number, subject, _, record, assumed in rows
+                for number, subject, _, record, assumed, _ in rows
                 if record
             }
         return self._days[dataset, day]
@@ -123,9 +123,13 @@ class Market:
     ) -> dict[tuple[date, str], Revision[R] | None]:
         """The latest revision for each date and subject in a range. None where it is a withdrawal."""
         return {
-            (day, subject): Revision(number, dataset.model_validate_json(record), assumed) if record else None
-            for number, subject, day, record, assumed in reversed(self._rows(_LATEST_PER_DATE, dataset, first, last))
+            key: Revision(row.id, dataset.model_validate_json(row.record), row.assumed) if row.record else None
+            for key, row in self.latest_rows(dataset, first, last).items()
         }
+
+    def latest_rows(self, dataset: type[Record], first: date, last: date) -> dict[tuple[date, str], Any]:
+        """The same, unparsed, and in order of date."""
+        return {(row.day, row.subject): row for row in reversed(self._rows(_LATEST_PER_DATE, dataset, first, last))}
 
     def first_start_stop_offer(self, declared: Configuration, since: date) -> Revision[StartStopPrice] | None:
         """The earliest price in dollars for that configuration, on a day on which that fuel was declared."""
@@ -158,6 +162,16 @@ class Market:
     def agent_of(self, plant: str | None, day: date) -> str | None:
         found = self.on(Representation, day).get(plant) if plant else None
         return found.record.agent if found else None
+
+    def owner_of(self, record: Record, day: date) -> str | None:
+        """The agent that a record names or, failing that, the one that represents its plant."""
+        named: str | None = record.__dict__.get("agent")
+        return named or self.agent_of(self.plant_of(record, day), day)
+
+    def stored_owner_of(self, record: Record) -> str | None:
+        """The owner of the record that this one would replace."""
+        stored = self.on(type(record), record.dated).get(record.subject)
+        return self.owner_of(stored.record, record.dated) if stored else None
 
     def plants_of(self, agent: str, day: date) -> set[str]:
         return {plant for plant, found in self.on(Representation, day).items() if found.record.agent == agent}

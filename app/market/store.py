@@ -1,6 +1,7 @@
 """Writing revisions. The caller holds the market lock, so numbers have no gaps and commit in order."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 
 from psycopg import Connection as DriverConnection
@@ -16,25 +17,36 @@ from app.rules.faults import refuse
 _COPY = "COPY revisions (id, submission_id, dataset, subject, day, record, assumed) FROM STDIN"
 
 
-def effective_changes(market: Market, changes: Sequence[Change], assumed: bool) -> list[Change]:
-    """Without those that would store what is already stored."""
+@dataclass(frozen=True, slots=True)
+class Effect:
+    change: Change
+    replaces: int | None
+    """The submission that last wrote or withdrew the same record."""
+
+
+def effects_of(market: Market, changes: Sequence[Change], assumed: bool) -> list[Effect]:
+    """Without the changes that would store what is already stored."""
     dates: dict[type[Record], list[date]] = {}
     for change in changes:
         dates.setdefault(type(change.record), []).append(change.record.dated)
-    stored = {dataset: market.dated(dataset, min(days), max(days)) for dataset, days in dates.items()}
-    effective, faults = [], []
+    stored = {dataset: market.latest_rows(dataset, min(days), max(days)) for dataset, days in dates.items()}
+    effects, faults = [], []
     for change in changes:
         record, dataset = change.record, type(change.record)
-        current = stored[dataset].get((record.dated, record.subject))
-        if not change.withdraws:
-            if current is None or current.record.__dict__ != record.__dict__ or current.assumed != assumed:
-                effective.append(change)
-        elif record.subject in market.on(dataset, record.dated):
-            effective.append(change)
-        elif (record.dated, record.subject) not in stored[dataset]:
-            faults.append(change.fault("not-stored", f"{change.describe()} is not stored, so it cannot be withdrawn"))
+        row = stored[dataset].get((record.dated, record.subject))
+        if change.withdraws:
+            effective = record.subject in market.on(dataset, record.dated)
+            if not effective and row is None:
+                faults.append(
+                    change.fault("not-stored", f"{change.describe()} is not stored, so it cannot be withdrawn")
+                )
+        else:
+            current = row and row.record and dataset.model_validate_json(row.record)
+            effective = not (row and current and current.__dict__ == record.__dict__ and row.assumed == assumed)
+        if effective:
+            effects.append(Effect(change, row.submission_id if row else None))
     refuse(faults)
-    return effective
+    return effects
 
 
 def append_revisions(market: Market, changes: Sequence[Change], assumed: bool) -> Market:

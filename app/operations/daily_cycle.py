@@ -6,7 +6,7 @@ from typing import Literal
 from uuid import UUID
 
 from app.access.callers import Context
-from app.access.disclosure import agent_view
+from app.access.disclosure import AgentView, Viewer
 from app.calculations.day import DayCalculations
 from app.market.datasets.hydrology import SummerEnergy
 from app.market.datasets.settings import RulePeriod
@@ -69,7 +69,7 @@ def why_not(market: Market, kind: Kind, day: date, today: date) -> str | None:
     return "It is computed once the day is over." if kind in _AFTER_THE_DAY and today <= day else None
 
 
-def _kind_state(calculations: DayCalculations, kind: Kind) -> KindState:
+def _kind_state(calculations: DayCalculations, kind: Kind, view: AgentView | None) -> KindState:
     context, market, day = calculations.context, calculations.market, calculations.day
     reason, current = why_not(market, kind, day, context.today), calculations.current(kind)
     rule = current.rule if current else rule_for(market, kind, day)
@@ -82,7 +82,6 @@ def _kind_state(calculations: DayCalculations, kind: Kind) -> KindState:
     else:
         obstacles = calculations.prepare(kind, rule).obstacles()
         state = "stale" if current else "blocked" if obstacles else "ready"
-    view = agent_view(context.caller, market, day)
     return KindState(
         kind=kind,
         rule=rule,
@@ -95,13 +94,13 @@ def _kind_state(calculations: DayCalculations, kind: Kind) -> KindState:
 
 
 def day_state(context: Context, day: date) -> DayState:
-    market = Market(context.connection)
+    market, view = context.market(), Viewer(context).own(day)
     calculations = DayCalculations(context, market, day)
     return DayState(
         day=day,
         synthetic=market.is_synthetic(day),
         max_quantity_regime=regime_applies(market, day),
-        calculations=[_kind_state(calculations, kind) for kind in Kind],
+        calculations=[_kind_state(calculations, kind, view) for kind in Kind],
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from app.access.callers import Context
-from app.access.disclosure import agent_view
+from app.access.disclosure import Viewer
 from app.calculations.day import DayCalculations
 from app.market.changes import Change
 from app.market.datasets.declarations import Availability, DeclaredDcm
@@ -64,7 +64,7 @@ def _review_day(context: Context, market: Market, day: date, declared: dict[str,
             message = f"Qmax cannot be computed for {day} yet, so the DCM of {plant} will be held to it when it is"
             yield Fault(code="dcm-not-yet-checked", message=message, subject=plant, day=day)
     refuse(declared[fault.subject or ""].fault(fault.code, fault.message, periods=fault.periods) for fault in own)
-    view = agent_view(context.caller, market, day)
+    view = Viewer(context, market).own(day)
     for fault in view.faults(exceeded) if view else exceeded:
         message = (
             f"For {day}, {fault.message}. The day cannot be computed until that DCM is declared again or withdrawn"

@@ -72,5 +72,9 @@ def refused_runs(context: Context, day: date) -> list[RefusedRun]:
     context.caller.require("read refused runs", *OVERSEERS)
     column = refusals.c
     query = select(column.id, column.kind, column.day, column.rule, column.created_at, column.errors)
-    query = query.add_columns(column.caller.label("created_by")).where(column.day == day).order_by(column.created_at)
+    query = (
+        query.add_columns(column.caller.label("created_by"))
+        .where(column.day == day, context.known_by(column.created_at))
+        .order_by(column.created_at)
+    )
     return [RefusedRun.model_validate(dict(row)) for row in context.connection.execute(query).mappings()]

@@ -168,5 +168,5 @@ class _Settings:
 
 def rulebook(context: Context, day: date | None) -> Rulebook:
     day = day or context.today
-    settings = _Settings(Market(context.connection), day)
+    settings = _Settings(context.market(), day)
     return Rulebook(day=day, rules=[settings.entry(rule) for rule in RULES.values()])

@@ -1,57 +1,55 @@
-"""Storing a set of changes, whole or not at all, and the receipt for it."""
+"""Storing a set of changes, whole or not at all."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
 
-from sqlalchemy import insert, select
-
-from app.access.callers import Caller, Context, Role
-from app.database.files import keep_file, read_file, sha256
+from app.access.callers import Context
+from app.database.files import keep_file, sha256
 from app.database.locks import Lock, acquire
 from app.database.tables import submissions
 from app.market.changes import Change
-from app.market.datasets.registry import Representation
+from app.market.datasets.declarations import Offer
 from app.market.integrity import check_integrity
-from app.market.records import Record, RegistryEntry
 from app.market.references import with_registered_names
 from app.market.registry import Registry
 from app.market.snapshot import Market
-from app.market.store import append_revisions, effective_changes
+from app.market.store import Effect, append_revisions, effects_of
+from app.operations import writers
 from app.operations.dcm_review import review_dcm
-from app.rules.faults import Fault, NotFound
-from app.rules.model import Model
+from app.operations.receipts import OFFER_FILE, Receipt, Replaced, find_receipts
+from app.rules.faults import Conflict, Fault, Outdated
+from app.rules.quantities import plain
+
+# COP/MWh. An offer written in COP/kWh falls below this range, and one multiplied twice above it.
+PLAUSIBLE_OFFERS = (5_000, 10_000_000)
+MOST_UNIT_WARNINGS = 100
 
 
-class Receipt(Model):
-    id: int
-    received_at: datetime
-    submitted_by: Caller
-    format: str
-    sha256: str
-    """Of the body as it was sent, which is kept."""
-    day: date | None = None
+@dataclass(frozen=True)
+class Terms:
+    """What the sender asks of a submission."""
+
     reason: str | None = None
-    assumed: bool
-    stored: dict[str, int]
-    """New revisions, by dataset."""
-    withdrawn: dict[str, int]
-    unchanged: int
-    """Records that were already stored with these values."""
-    warnings: list[Fault]
+    assumed: bool = False
+    dry_run: bool = False
+    idempotency_key: str | None = None
+    based_on: int | None = None
+    """The last submission that the sender knew of. A record revised since then is not overwritten."""
+
+
+DEFAULT_TERMS = Terms()
 
 
 @dataclass(frozen=True)
 class Origin:
-    """What was sent, and what its sender says of it."""
+    """What was sent."""
 
     format: str
     content: bytes
     day: date | None = None
-    reason: str | None = None
-    assumed: bool = False
-    warnings: Sequence[Fault] = field(default_factory=list)
+    warnings: Sequence[Fault] = ()
 
 
 @dataclass(frozen=True)
@@ -60,47 +58,82 @@ class Submitted:
     created: bool
 
 
-def require_writer(caller: Caller, dataset: type[Record]) -> None:
-    is_registry = issubclass(dataset, RegistryEntry | Representation)
-    caller.require(f"write {dataset.DATASET}", Role.DISPATCH, *([Role.ADMIN] if is_registry else []))
-
-
 def lock_market(context: Context) -> Market:
     """The latest market, which stays the latest until the transaction ends."""
     acquire(context.connection, Lock.MARKET)
     return Market(context.connection)
 
 
-def _earlier_receipt(context: Context, origin: Origin) -> Receipt | None:
-    column = submissions.c
-    query = select(column.receipt).where(column.file_sha256 == sha256(origin.content), column.format == origin.format)
-    receipts = map(Receipt.model_validate, context.connection.scalars(query.order_by(column.id.desc())))
-    same = (r for r in receipts if r.day == origin.day and r.submitted_by.agent == context.caller.agent)
-    return next(same, None)
+def _is_same(receipt: Receipt, origin: Origin) -> bool:
+    return (receipt.format, receipt.day, receipt.sha256) == (origin.format, origin.day, sha256(origin.content))
 
 
-def _demo_warnings(market: Market, changes: Sequence[Change]) -> list[Fault]:
-    sides = {market.is_synthetic(change.record.dated) for change in changes}
+def retried(context: Context, origin: Origin, terms: Terms) -> Submitted | None:
+    """The earlier answer to this caller's idempotency key, if it has used it."""
+    key = terms.idempotency_key
+    for receipt in find_receipts(context, submissions.c.idempotency_key == key) if key else ():
+        if receipt.submitted_by.is_same_author(context.caller):
+            if not _is_same(receipt, origin):
+                raise Conflict(f"That Idempotency-Key was used for a different request, submission {receipt.id}")
+            return Submitted(receipt, created=False)
+    return None
+
+
+def _already_stored(context: Context, origin: Origin) -> Receipt | None:
+    same_bytes = reversed(find_receipts(context, submissions.c.file_sha256 == sha256(origin.content)))
+    return next((r for r in same_bytes if _is_same(r, origin) and r.submitted_by.agent == context.caller.agent), None)
+
+
+def _replaced(context: Context, effects: Sequence[Effect], based_on: int | None) -> list[Replaced]:
+    counts = Counter(effect.replaces for effect in effects if effect.replaces)
+    late = [effect for effect in effects if effect.replaces and based_on is not None and effect.replaces > based_on]
+    if late:
+        what = "; ".join(f"{effect.change.describe()}, by submission {effect.replaces}" for effect in late[:5])
+        raise Outdated(f"Revised since submission {based_on}: {what}. Read it again before correcting it")
+    earlier = find_receipts(context, submissions.c.id.in_(counts)) if counts else []
+    return [Replaced(submission=r.id, submitted_by=r.submitted_by, records=counts[r.id]) for r in earlier if r.id]
+
+
+def _unit_warnings(changes: Sequence[Change]) -> list[Fault]:
+    lowest, highest = PLAUSIBLE_OFFERS
+    return [
+        change.fault(
+            "offer-looks-off",
+            f"the offer of {offer.plant}, {plain(offer.offer_price)} COP/MWh, looks a thousand times too "
+            + ("low: is it in COP/kWh?" if offer.offer_price < lowest else "high"),
+        )
+        for change in changes
+        if isinstance(offer := change.record, Offer) and not change.withdraws
+        if offer.offer_price and not lowest <= offer.offer_price <= highest
+    ][:MOST_UNIT_WARNINGS]
+
+
+def _demo_warnings(market: Market, changes: Sequence[Change]) -> Iterator[Fault]:
     if market.demo is None:
-        return []
+        return
     start = market.demo.starts_on
-    messages = {
-        True: f"Records dated from {start} join the synthetic demo market. Keep real data of those days elsewhere.",
-        False: f"Records dated before {start} are kept apart from the demo market and do not affect it.",
-    }
-    return [Fault(code="demo-database", message=messages[side]) for side in sorted(sides)]
+    for synthetic in sorted({market.is_synthetic(change.record.dated) for change in changes}):
+        if synthetic:
+            message = (
+                f"Records dated from {start} join the synthetic demo market. Keep real ones of those days elsewhere."
+            )
+        else:
+            message = f"Records dated before {start} are kept apart from the demo market and do not affect it."
+        yield Fault(code="demo-database", message=message)
 
 
-def submit(context: Context, market: Market, changes: Sequence[Change], origin: Origin) -> Submitted:
-    """The market comes from `lock_market`."""
-    for dataset in {type(change.record) for change in changes}:
-        require_writer(context.caller, dataset)
-    changes = with_registered_names(Registry(market, changes), changes)
-    effective = effective_changes(market, changes, origin.assumed)
-    if not effective and (earlier := _earlier_receipt(context, origin)):
+def _store(context: Context, market: Market, changes: Sequence[Change], origin: Origin, terms: Terms) -> Submitted:
+    changes = writers.permitted(context, market, with_registered_names(Registry(market, changes), changes))
+    effects = effects_of(market, changes, terms.assumed)
+    if not effects and not (terms.idempotency_key or terms.dry_run) and (earlier := _already_stored(context, origin)):
         return Submitted(earlier, created=False)
+    replaces = _replaced(context, effects, terms.based_on)
+    # A new version of XM's file explains itself, unless it overwrites what an agent sent.
+    reimport = origin.format == OFFER_FILE and not any(earlier.submitted_by.agent for earlier in replaces)
+    writers.check_deadlines(context, market, effects, explained=bool(terms.reason) or reimport)
 
-    revised = append_revisions(market, effective, origin.assumed)
+    effective = [effect.change for effect in effects]
+    revised = append_revisions(market, effective, terms.assumed)
     check_integrity(revised, effective)
     receipt = Receipt(
         id=revised.known,
@@ -109,31 +142,41 @@ def submit(context: Context, market: Market, changes: Sequence[Change], origin: 
         format=origin.format,
         sha256=keep_file(context.connection, origin.content),
         day=origin.day,
-        reason=origin.reason,
-        assumed=origin.assumed,
+        reason=terms.reason,
+        assumed=terms.assumed,
         stored=Counter(change.record.DATASET for change in effective if not change.withdraws),
         withdrawn=Counter(change.record.DATASET for change in effective if change.withdraws),
         unchanged=len(changes) - len(effective),
-        warnings=[*origin.warnings, *review_dcm(context, revised, effective), *_demo_warnings(market, changes)],
+        replaces=replaces,
+        warnings=[
+            *origin.warnings,
+            *_unit_warnings(changes),
+            *review_dcm(context, revised, effective),
+            *_demo_warnings(market, changes),
+        ],
     )
-    row = {"id": receipt.id, "received_at": receipt.received_at, "caller": context.caller, "format": receipt.format}
-    context.connection.execute(insert(submissions), row | {"file_sha256": receipt.sha256, "receipt": receipt})
+    row: dict[str, object] = {
+        "id": receipt.id,
+        "received_at": receipt.received_at,
+        "caller": context.caller,
+        "format": receipt.format,
+    }
+    row |= {"file_sha256": receipt.sha256, "idempotency_key": terms.idempotency_key, "receipt": receipt}
+    context.record(submissions, row)
     return Submitted(receipt, created=True)
 
 
-def list_receipts(context: Context, after: int, limit: int) -> list[Receipt]:
-    query = select(submissions.c.receipt).where(submissions.c.id > after).order_by(submissions.c.id).limit(limit)
-    if context.caller.role == Role.AGENT:
-        query = query.where(submissions.c.caller["agent"].astext == context.caller.agent)
-    return [Receipt.model_validate(receipt) for receipt in context.connection.scalars(query)]
-
-
-def read_receipt(context: Context, number: int) -> Receipt:
-    for receipt in list_receipts(context, after=number - 1, limit=1):
-        if receipt.id == number:
-            return receipt
-    raise NotFound(f"There is no submission {number} for this caller")
-
-
-def read_original(context: Context, number: int) -> bytes:
-    return read_file(context.connection, read_receipt(context, number).sha256)
+def submit(
+    context: Context, market: Market, changes: Sequence[Change], origin: Origin, terms: Terms = DEFAULT_TERMS
+) -> Submitted:
+    """The market comes from `lock_market`. A dry run does all the same work, and takes it back."""
+    for dataset in {type(change.record) for change in changes if not writers.is_restated_by_agent(context, change)}:
+        writers.require_writer(context.caller, dataset)
+    if earlier := retried(context, origin, terms):
+        return earlier
+    if not terms.dry_run:
+        return _store(context, market, changes, origin, terms)
+    with context.connection.begin_nested() as savepoint:
+        receipt = _store(context, market, changes, origin, terms).receipt
+        savepoint.rollback()
+    return Submitted(receipt.model_copy(update={"id": None}), created=False)

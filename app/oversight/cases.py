@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID, uuid4
 
-from sqlalchemy import ColumnElement, insert, select
+from sqlalchemy import ColumnElement, select
 
 from app.access.callers import Caller, Context
 from app.database.tables import case_events, cases
@@ -74,7 +74,7 @@ def load_cases(context: Context, *conditions: ColumnElement[bool]) -> list[Case]
     query = (
         select(cases, event.event, event.created_at, event.caller, event.details)
         .join(case_events)
-        .where(*conditions)
+        .where(*conditions, context.known_by(event.created_at))
         .order_by(cases.c.day, cases.c.plant, cases.c.agent, event.number)
     )
     found: dict[UUID, Case] = {}
@@ -88,7 +88,7 @@ def load_cases(context: Context, *conditions: ColumnElement[bool]) -> list[Case]
 
 def create_case(context: Context, day: date, plant: str, agent: str) -> Case:
     case = Case(uuid4(), day, plant, agent)
-    context.connection.execute(insert(cases).values(id=case.id, day=day, plant=plant, agent=agent))
+    context.record(cases, {"id": case.id, "day": day, "plant": plant, "agent": agent})
     return case
 
 
@@ -97,4 +97,4 @@ def add_event(context: Context, case: Case, name: EventName, details: dict[str, 
     event = Event(event=name, created_at=context.now(), created_by=context.caller, details=details)
     case.events.append(event)
     row = {"id": uuid4(), "case_id": case.id, "number": len(case.events), "event": name, "details": details}
-    context.connection.execute(insert(case_events), row | {"caller": context.caller, "created_at": event.created_at})
+    context.record(case_events, row | {"caller": context.caller, "created_at": event.created_at})

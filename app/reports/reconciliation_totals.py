@@ -7,7 +7,6 @@ from dateutil.relativedelta import relativedelta
 from app.access.callers import Context
 from app.calculations.reading import Reader
 from app.calculations.store import current_calculation
-from app.market.snapshot import Market
 from app.rules.calendar import days_between, month_of
 from app.rules.model import Model
 from app.rules.procedure import Kind
@@ -33,11 +32,11 @@ class MonthTotals(Model):
 
 
 def month_totals(context: Context, month: date) -> MonthTotals:
-    market = Market(context.connection)
+    market = context.market()
     starts: list[StartPrice] = []
     missing, stale = [], []
     for day in days_between(month_of(month), month + relativedelta(day=31)):
-        calculation = current_calculation(context.connection, Kind.RECONCILIATION_PRICES, day)
+        calculation = current_calculation(context, Kind.RECONCILIATION_PRICES, day)
         if calculation is None:
             missing.append(day)
             continue

@@ -12,11 +12,13 @@ from app.rules.faults import Refusal, invalid
 from app.rules.intervention import creg_018_1998, creg_058_1995, summer_storage
 from app.rules.law import Parameter, Reading
 from app.rules.max_quantity import commercial_availability, qmax
+from app.rules.model import Model
 from app.rules.pivotal import report
 from app.rules.predispatch import ideal
 from app.rules.procedure import Kind, Procedure, fields_marked
 from app.rules.programmed import dispatch
 from app.rules.reconciliation import prices
+from app.rules.timetable import MARKET_TIMETABLE, MarketTimetable
 
 # Within a kind, the latest rule comes first; within a rule, the latest version. No version is ever removed.
 PROCEDURES: tuple[Procedure[Any], ...] = (
@@ -30,7 +32,7 @@ PROCEDURES: tuple[Procedure[Any], ...] = (
     report.PROCEDURE,
     prices.PROCEDURE,
 )
-RULES = {procedure.rule.id: procedure.rule for procedure in PROCEDURES}
+RULES = {procedure.rule.id: procedure.rule for procedure in PROCEDURES} | {MARKET_TIMETABLE.id: MARKET_TIMETABLE}
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,12 @@ class ParameterField:
         return self.adapter.validate_python(int(value) if value == value.to_integral_value() else value)
 
 
+_WITH_PARAMETERS: list[type[Model]] = [*(procedure.inputs for procedure in PROCEDURES), MarketTimetable]
 PARAMETERS = {
     name: ParameterField(declared, field, TypeAdapter(field.rebuild_annotation()))
-    for procedure in PROCEDURES
-    for name, declared in fields_marked(procedure.inputs, Parameter).items()
-    for field in [procedure.inputs.model_fields[name]]
+    for model in _WITH_PARAMETERS
+    for name, declared in fields_marked(model, Parameter).items()
+    for field in [model.model_fields[name]]
 }
 READINGS: dict[str, Reading] = {reading.name: reading for rule in RULES.values() for reading in rule.readings}
 

@@ -45,6 +45,10 @@ class Conflict(Exception):
     """The request is well formed, but what is stored does not allow it."""
 
 
+class Outdated(Conflict):
+    """What the caller based a change on has been revised since."""
+
+
 def refuse(faults: Iterable[Fault]) -> None:
     """Raise if there is any fault."""
     found = list(faults)

@@ -41,11 +41,11 @@ InputsT = TypeVar("InputsT", bound=Inputs)
 
 
 @cache
-def _metadata(inputs: type[Inputs]) -> list[tuple[str, Any]]:
+def _metadata(inputs: type[Model]) -> list[tuple[str, Any]]:
     return [(name, item) for name, field in inputs.model_fields.items() for item in field.metadata]
 
 
-def fields_marked(inputs: type[Inputs], marker: type[Marker]) -> dict[str, Marker]:
+def fields_marked(inputs: type[Model], marker: type[Marker]) -> dict[str, Marker]:
     """The input fields that are parameters, or that select readings."""
     return {name: item for name, item in _metadata(inputs) if isinstance(item, marker)}
 

@@ -121,6 +121,7 @@ def upgrade() -> None:
         sa.Column("caller", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
         sa.Column("format", sa.Text(), nullable=False),
         sa.Column("file_sha256", sa.Text(), nullable=True),
+        sa.Column("idempotency_key", sa.Text(), nullable=True),
         sa.Column("receipt", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["file_sha256"],
@@ -129,6 +130,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id"),
     )
     op.create_index(op.f("ix_submissions_file_sha256"), "submissions", ["file_sha256"], unique=False)
+    op.create_index(op.f("ix_submissions_idempotency_key"), "submissions", ["idempotency_key"], unique=False)
     op.create_index(op.f("ix_submissions_received_at"), "submissions", ["received_at"], unique=False)
     op.create_table(
         "revisions",

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, StrictBool, model_validator
 
 from app.market.records import HYDRO, RESERVOIR_HYDRO, Daily
+from app.rules.calendar import Day
 from app.rules.model import Name, Text
 from app.rules.quantities import Amount, Hourly, HourlyFlag
 
@@ -21,6 +22,8 @@ class Offer(Daily):
     plant: Name
     offer_price: Amount
     """COP/MWh."""
+    carried_from: Day | None = None
+    """Set where the dispatch centre carried the offer of that day forward."""
 
 
 class Availability(Daily):

@@ -6,12 +6,13 @@ from app.access.callers import Context
 from app.formats.forecast import DAYS, read_forecast
 from app.market.changes import Change
 from app.market.datasets.system import Demand
-from app.operations.submissions import Origin, Submitted, lock_market, require_writer, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.writers import require_writer
 from app.rules.calendar import LAST_DAY, ONE_DAY
 from app.rules.faults import invalid, refuse
 
 
-def import_forecast(context: Context, content: bytes, week: date) -> Submitted:
+def import_forecast(context: Context, content: bytes, week: date, terms: Terms = DEFAULT_TERMS) -> Submitted:
     require_writer(context.caller, Demand)
     if week.weekday():
         refuse([invalid("week", f"{week} is a {week:%A}; give the Monday, {week - week.weekday() * ONE_DAY}")])
@@ -19,4 +20,4 @@ def import_forecast(context: Context, content: bytes, week: date) -> Submitted:
         refuse([invalid("week", f"it runs past {LAST_DAY}")])
     days = enumerate(read_forecast(content))
     changes = [Change(Demand(day=week + offset * ONE_DAY, demand_mw=demand)) for offset, demand in days]
-    return submit(context, lock_market(context), changes, Origin("demand-forecast", content, week))
+    return submit(context, lock_market(context), changes, Origin("demand-forecast", content, week), terms)

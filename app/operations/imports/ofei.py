@@ -6,22 +6,23 @@ from datetime import date
 
 from pydantic import TypeAdapter, ValidationError
 
-from app.access.callers import Context
+from app.access.callers import Context, Role
 from app.formats.ofei import OfferFile, read_offer_file
 from app.market.changes import Change
-from app.market.datasets.declarations import Offer, OtherDeclaration, StartStopPrice
+from app.market.datasets.declarations import Offer, StartStopPrice
 from app.market.datasets.registry import Plant, Representation
 from app.market.history import imported_from
 from app.market.references import with_registered_names
 from app.market.registry import Registry
 from app.market.snapshot import Market
 from app.operations.imports.offer_records import DECLARATIONS, OfferRecords
-from app.operations.submissions import Origin, Submitted, lock_market, require_writer, submit
+from app.operations.receipts import OFFER_FILE
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.writers import require_writer
 from app.rules.calendar import Day
 from app.rules.faults import Fault, Refusal, field_faults, invalid, missing, refuse
 from app.rules.model import Technology
 
-FORMAT = "ofei"
 _DAY: TypeAdapter[date] = TypeAdapter(Day)
 # A cut between two lines leaves no mark. It is inferred in a whole market's file that lacks this share of the plants.
 WHOLE_MARKET_AGENTS = 5
@@ -75,19 +76,24 @@ def _dropped(market: Market, day: date, changes: list[Change], agents: set[str] 
         for subject, revision in market.on(dataset, day).items()
         if (dataset, subject) not in present
     ]
-    from_files = imported_from(market.connection, [revision.id for revision in earlier], FORMAT) if earlier else set()
+    from_files = (
+        imported_from(market.connection, [revision.id for revision in earlier], OFFER_FILE) if earlier else set()
+    )
     for record in (revision.record for revision in earlier if revision.id in from_files):
-        owner = (
-            record.agent if isinstance(record, OtherDeclaration) else market.agent_of(market.plant_of(record, day), day)
-        )
-        if agents is None or owner in agents:
+        if agents is None or market.owner_of(record, day) in agents:
             yield Change(record, withdraws=True)
 
 
 def import_offers(
-    context: Context, content: bytes, day: date | None = None, partial: bool = False, register_minor_units: bool = False
+    context: Context,
+    content: bytes,
+    day: date | None = None,
+    partial: bool = False,
+    register_minor_units: bool = False,
+    terms: Terms = DEFAULT_TERMS,
 ) -> Submitted:
     require_writer(context.caller, Offer)
+    partial |= context.caller.role == Role.AGENT
     offers = read_offer_file(content)
     day = _day_of(offers, day)
     market = lock_market(context)
@@ -99,4 +105,4 @@ def import_offers(
         *([] if partial else _absent_plants(market, day, offers, changes)),
     ]
     changes += _dropped(market, day, changes, set(records.agents.values()) if partial else None)
-    return submit(context, market, changes, Origin(FORMAT, content, day, warnings=warnings))
+    return submit(context, market, changes, Origin(OFFER_FILE, content, day, warnings=warnings), terms)

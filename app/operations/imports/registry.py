@@ -7,11 +7,14 @@ from app.formats.registry_file import UnitRow, read_registry_file
 from app.market.changes import Change
 from app.market.datasets.registry import Plant, Unit
 from app.operations.imports.drafts import Drafts
-from app.operations.submissions import Origin, Submitted, lock_market, require_writer, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.writers import require_writer
 from app.rules.calendar import FIRST_DAY
 
 
-def import_registry(context: Context, content: bytes, valid_from: date | None = None) -> Submitted:
+def import_registry(
+    context: Context, content: bytes, valid_from: date | None = None, terms: Terms = DEFAULT_TERMS
+) -> Submitted:
     require_writer(context.caller, Plant)
     since = valid_from or FIRST_DAY
     drafts = Drafts()
@@ -35,4 +38,4 @@ def import_registry(context: Context, content: bytes, valid_from: date | None = 
         drafts.add(units[0].row, Plant, **kept | fields | {"former_names": [*former, *kept.get("former_names", ())]})
     # With a date, a plant's earlier days keep its old name. With none, they would lose their plant.
     ended = [Change(Plant.pointer(name, since), withdraws=True) for name in sorted(renamed)] if valid_from else []
-    return submit(context, market, drafts.changes() + ended, Origin("registry", content, valid_from))
+    return submit(context, market, drafts.changes() + ended, Origin("registry", content, valid_from), terms)

@@ -1,0 +1,3 @@
+from app.api.routing import keyed_router
+
+router = keyed_router("Keys")
