@@ -15,6 +15,7 @@ from app.calculations.gathering import Document, Gathering
 from app.calculations.store import Basis, Calculation, current_calculation, read_part, save_calculation
 from app.market.force import dated_settings, in_force, rule_for
 from app.market.snapshot import Market
+from app.market.spans import widen
 from app.rules.calendar import LAST_DAY, ONE_DAY
 from app.rules.catalogue import find_procedure
 from app.rules.faults import Fault, Refusal, field_faults
@@ -67,6 +68,7 @@ class Prepared:
             last_submission_id=market.known,
             sources=list(gathering.used.values()),
             depends_on=self.depends_on,
+            reads=market.reads,
             inherited_assumptions=frozenset(self.assumed_upstream),
         )
 
@@ -131,22 +133,16 @@ class DayCalculations:
         return self._prepared[kind, rule]
 
     def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
-        dated = dated_settings(self.market, procedure.inputs, self.day)
+        market = self.market.tracking_reads()
+        dated = dated_settings(market, procedure.inputs, self.day)
         overridden = self._overrides.by_field(procedure) if self._overrides else {}
         settings = {name: value for name, (value, _) in dated.items()} | overridden | settings
-        gathering = Gathering(
-            self.market, self.day, procedure.inputs, lambda kind: self._upstream(kind, prepared), settings
-        )
+        gathering = Gathering(market, self.day, procedure.inputs, lambda kind: self._upstream(kind, prepared), settings)
         prepared = Prepared(procedure, gathering)
         for _, revision in dated.values():
             gathering.use(revision)
         prepared.document = {"day": self.day, **GATHERERS[procedure.kind](gathering), **settings}
         return prepared
-
-    def is_stale(self, calculation: Calculation) -> bool:
-        if calculation.last_submission_id == self.market.known:
-            return False
-        return not self.prepare(calculation.kind, calculation.rule).gave(calculation)
 
     def _result(self, prepared: Prepared) -> tuple[Calculation | None, Document | None]:
         current = self.current(prepared.procedure.kind)
@@ -163,6 +159,9 @@ class DayCalculations:
         except Refusal as refusal:
             dependent.gathering.missing += refusal.faults
             return None
+        finally:
+            for dataset, span in prepared.gathering.market.reads.items():
+                widen(dependent.gathering.market.reads, dataset, *span)
         dependent.waits |= result is None
         dependent.assumed_upstream.update(prepared.basis.assumed if prepared.basis else ())
         if calculation:

@@ -8,10 +8,10 @@ from uuid import UUID
 from app.access.callers import Caller, Context, Forbidden
 from app.access.disclosure import AgentView, Viewer
 from app.calculations import store
-from app.calculations.day import DayCalculations
 from app.calculations.differences import Difference, differences
 from app.calculations.gathering import Document
 from app.calculations.replay import Replay, replay
+from app.calculations.staleness import stale_among
 from app.market.history import revisions_numbered
 from app.market.snapshot import Market
 from app.rules.catalogue import RULES
@@ -102,8 +102,10 @@ class Reader:
         if calculation.number and calculation.day:
             history = store.official_calculations(self._context, calculation.kind, calculation.day)
             neighbours = {other.number - calculation.number: other.id for other in history if other.number}
-            day = DayCalculations(self._context, self._market, calculation.day)
-            status = "superseded" if 1 in neighbours else "stale" if day.is_stale(calculation) else "current"
+            if 1 in neighbours:
+                status = "superseded"
+            else:
+                status = "stale" if stale_among(self._context, self._market, [calculation]) else "current"
         return Summary(
             id=calculation.id,
             kind=calculation.kind,

@@ -16,6 +16,7 @@ from app.database.tables import calculations, refusals
 from app.market.datasets.declarations import Offer
 from app.market.records import Record
 from app.market.snapshot import Revision
+from app.market.spans import Spans
 from app.rules.faults import Fault
 from app.rules.procedure import Inputs, Kind, Outcome, Procedure
 from app.rules.trace import Caution
@@ -41,6 +42,7 @@ class Calculation:
     fingerprint: str
     last_submission_id: int | None
     depends_on: list[dict[str, str]]
+    reads: Spans
 
     @property
     def official(self) -> bool:
@@ -58,6 +60,7 @@ class Basis:
     last_submission_id: int | None = None
     sources: Sequence[Revision[Record]] = ()
     depends_on: Sequence[Calculation] = field(default_factory=list)
+    reads: Spans = field(default_factory=dict)
     inherited_assumptions: frozenset[str] = frozenset()
 
     @cached_property
@@ -152,6 +155,7 @@ def save_calculation(context: Context, basis: Basis, outcome: Outcome, number: i
         fingerprint=basis.fingerprint,
         last_submission_id=basis.last_submission_id,
         depends_on=[{"kind": earlier.kind, "id": str(earlier.id)} for earlier in basis.depends_on],
+        reads=basis.reads,
     )
     row = vars(calculation) | {
         "revision_ids": sorted(source.id for source in basis.sources),

@@ -54,6 +54,9 @@ submissions = Table(
     Column("format", Text, nullable=False),
     Column("file_sha256", Text, ForeignKey("files.sha256"), index=True),
     Column("idempotency_key", Text, index=True),
+    # The dates that it wrote in each dataset, and the first of them all.
+    Column("spans", JSON, nullable=False),
+    Column("earliest_day", Date),
     Column("receipt", JSON, nullable=False),
 )
 
@@ -105,6 +108,8 @@ calculations = Table(
     # The last submission that it could see. Null for a scenario that used no stored market data.
     Column("last_submission_id", BigInteger),
     Column("revision_ids", ARRAY(BigInteger), nullable=False),
+    # The dates that it read in each dataset, whether or not it found anything.
+    Column("reads", JSON, nullable=False),
     Column("depends_on", JSON, nullable=False),
     Column("readings", JSON, nullable=False),
     Column("warnings", JSON, nullable=False),

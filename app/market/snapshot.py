@@ -14,6 +14,7 @@ from app.database.tables import demo_markets, submissions
 from app.market.datasets.declarations import Configuration, StartStopPrice
 from app.market.datasets.registry import Representation, Reservoir, Unit
 from app.market.records import Record, RegistryEntry, subject_of
+from app.market.spans import Spans, widen
 from app.rules.calendar import FIRST_DAY, LAST_DAY, month_of
 
 R = TypeVar("R", bound=Record)
@@ -81,7 +82,15 @@ class Market:
     def __init__(self, connection: Connection, known: int | None = None) -> None:
         self.connection = connection
         self.known = last_submission(connection) if known is None else known
-        self._days: dict[tuple[type[Record], date], dict[str, Any]] = {}
+        self._loaded: dict[tuple[type[Record], date], dict[str, Any]] = {}
+        self._seen: dict[tuple[type[Record], date], dict[str, Any]] = {}
+        self.reads: Spans = {}
+
+    def tracking_reads(self) -> "Market":
+        """The same market, with `reads` starting empty."""
+        twin = Market(self.connection, self.known)
+        twin._loaded, twin.demo = self._loaded, self.demo
+        return twin
 
     @cached_property
     def demo(self) -> DemoMarket | None:
@@ -95,25 +104,30 @@ class Market:
 
     def _rows(self, query: Any, dataset: type[Record], first: date, last: date, **more: str) -> list[Any]:
         values = {"dataset": dataset.DATASET, "first": first, "last": last, "known": self.known, **more}
+        widen(self.reads, dataset.DATASET, first.isoformat(), last.isoformat())
         return list(self.connection.execute(query, values))
 
     def on(self, dataset: type[R], day: date) -> dict[str, Revision[R]]:
         """The records that hold on a day, by subject."""
-        day = month_of(day) if dataset.SPAN == "month" else day
-        if (dataset, day) not in self._days:
-            if dataset.SPAN != "until_replaced":
-                rows = self._rows(_LATEST_PER_DATE, dataset, day, day)
-            else:
-                query = (
-                    _LATEST_PER_SUBJECT if issubclass(dataset, RegistryEntry) else _LATEST_PER_SUBJECT_OF_LONG_HISTORY
-                )
-                rows = self._rows(query, dataset, self.earliest_seen_from(day), day)
-            self._days[dataset, day] = {
-                subject: Revision(number, dataset.model_validate_json(record), assumed)
-                for number, subject, _, record, assumed, _ in rows
-                if record
-            }
-        return self._days[dataset, day]
+        if (dataset, day) not in self._seen:
+            last = month_of(day) if dataset.SPAN == "month" else day
+            first = self.earliest_seen_from(day) if dataset.SPAN == "until_replaced" else last
+            widen(self.reads, dataset.DATASET, first.isoformat(), last.isoformat())
+            if (dataset, last) not in self._loaded:
+                self._loaded[dataset, last] = self._load(dataset, first, last)
+            self._seen[dataset, day] = self._loaded[dataset, last]
+        return self._seen[dataset, day]
+
+    def _load(self, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
+        if dataset.SPAN != "until_replaced":
+            query = _LATEST_PER_DATE
+        else:
+            query = _LATEST_PER_SUBJECT if issubclass(dataset, RegistryEntry) else _LATEST_PER_SUBJECT_OF_LONG_HISTORY
+        return {
+            subject: Revision(number, dataset.model_validate_json(record), assumed)
+            for number, subject, _, record, assumed, _ in self._rows(query, dataset, first, last)
+            if record
+        }
 
     def records(self, dataset: type[R], day: date) -> dict[str, R]:
         return {subject: revision.record for subject, revision in self.on(dataset, day).items()}

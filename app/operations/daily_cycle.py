@@ -8,6 +8,7 @@ from uuid import UUID
 from app.access.callers import Context
 from app.access.disclosure import AgentView, Viewer
 from app.calculations.day import DayCalculations
+from app.calculations.staleness import stale_among
 from app.market.datasets.hydrology import SummerEnergy
 from app.market.datasets.settings import RulePeriod
 from app.market.force import regime_applies, rule_for, rule_in_force
@@ -75,7 +76,7 @@ def _kind_state(calculations: DayCalculations, kind: Kind, view: AgentView | Non
     rule = current.rule if current else rule_for(market, kind, day)
     obstacles: list[Fault] = []
     state: Literal["current", "stale", "ready", "blocked", "not_applicable"]
-    if current and not calculations.is_stale(current):
+    if current and not stale_among(context, market, [current]):
         state = "current"
     elif reason and not current:
         state = "not_applicable"

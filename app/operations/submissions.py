@@ -15,6 +15,7 @@ from app.market.integrity import check_integrity
 from app.market.references import with_registered_names
 from app.market.registry import Registry
 from app.market.snapshot import Market
+from app.market.spans import spans_of
 from app.market.store import Effect, append_revisions, effects_of
 from app.operations import writers
 from app.operations.dcm_review import review_dcm
@@ -162,6 +163,8 @@ def _store(context: Context, market: Market, changes: Sequence[Change], origin: 
         "format": receipt.format,
     }
     row |= {"file_sha256": receipt.sha256, "idempotency_key": terms.idempotency_key, "receipt": receipt}
+    row |= {"spans": spans_of(change.record for change in effective)}
+    row |= {"earliest_day": min((change.record.dated for change in effective), default=None)}
     context.record(submissions, row)
     return Submitted(receipt, created=True)
 

@@ -55,6 +55,7 @@ def upgrade() -> None:
         sa.Column("fingerprint", sa.Text(), nullable=False),
         sa.Column("last_submission_id", sa.BigInteger(), nullable=True),
         sa.Column("revision_ids", sa.ARRAY(sa.BigInteger()), nullable=False),
+        sa.Column("reads", sa.JSON(), nullable=False),
         sa.Column("depends_on", sa.JSON(), nullable=False),
         sa.Column("readings", sa.JSON(), nullable=False),
         sa.Column("warnings", sa.JSON(), nullable=False),
@@ -122,6 +123,8 @@ def upgrade() -> None:
         sa.Column("format", sa.Text(), nullable=False),
         sa.Column("file_sha256", sa.Text(), nullable=True),
         sa.Column("idempotency_key", sa.Text(), nullable=True),
+        sa.Column("spans", sa.JSON(), nullable=False),
+        sa.Column("earliest_day", sa.Date(), nullable=True),
         sa.Column("receipt", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(
             ["file_sha256"],
