@@ -62,9 +62,13 @@ def checked_overrides(parameters: dict[str, Any], readings: dict[str, str]) -> O
 
 def _patched_rows(rows: list[Document], changes: list[Any], key: str, path: str) -> list[Document]:
     by_name = {row[key]: row for row in rows}
+    changed: set[str] = set()
     for index, change in enumerate(changes):
         if not isinstance(change, dict) or not isinstance(name := change.get(key), str):
             raise Refusal([invalid(f"{path}[{index}]", f"must be an object that names its {key}")])
+        if name in changed:
+            raise Refusal([invalid(f"{path}[{index}]", f"{name} is changed twice")])
+        changed.add(name)
         if change.get("remove") is not True:
             by_name[name] = _patched(by_name.get(name, {}), change, f"{path}[{index}]")
         elif by_name.pop(name, None) is None:

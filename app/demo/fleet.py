@@ -94,13 +94,13 @@ def _water_records(plant: DemoPlant, since: date) -> list[Record]:
             (ReservoirLimits, {"reservoir": reservoir, "technical_minimum_mwh": 0, **limits}),
             (ReservoirCapacity, {"reservoir": reservoir, **volumes}),
         ]
-    minimum = sum(plant.reservoirs.values()) * 38 // 100
+    minimum = sum(plant.reservoirs.values()) * 40 // 100
     rows.append((MinimumVolume, {"plant": plant.name, "minimum_useful_volume_mwh": minimum}))
     return [dataset.model_validate(fields | {"valid_from": since}) for dataset, fields in rows]
 
 
 def _thermal_records(plant: DemoPlant, since: date) -> list[Record]:
-    cost = (plant.price or 0) * 92 // 100
+    cost = (plant.price or 0) * (92 if plant.agent in GROUP else 85) // 100
     about = {"plant": plant.name, "valid_from": since}
     costs = {"csc": cost * 60 // 100, "ctc": cost * 15 // 100, "com": cost * 7 // 100, "ocv": cost * 18 // 100}
     base = {"configuration": 1, "fuel": plant.fuel, "price_usd": plant.start_stop_usd * 80 // 100, "offered_on": since}

@@ -108,7 +108,7 @@ class Season:
         percent = 100 + random.randint(-3, 3)
         if plant.reservoirs:
             percent += self._dry_days(day) * (38 if plant.agent in GROUP else 25)
-        elif plant.fuel == "GAS" and plant.agent in GROUP:
+        elif plant.fuel in ("GAS", "CARBON") and plant.agent in GROUP:
             percent += 3 * self._dry_days(day)
         about = {"plant": plant.name, "day": day}
         yield record(declarations.Offer, offer_price=plant.price * percent // 100, **about)
