@@ -3,13 +3,28 @@
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI, Request
-from sqlalchemy import text
+from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp
 
 from app.access.callers import Service
-from app.api import audit, calculations, cases, data, days, imports, keys, reports, rules, scenarios, submissions
-from app.api.problems import PROBLEM_RESPONSES, Problem, handle_errors
-from app.rules.model import Model
+from app.api import (
+    audit,
+    calculations,
+    cases,
+    data,
+    days,
+    imports,
+    keys,
+    probes,
+    reports,
+    rules,
+    scenarios,
+    submissions,
+)
+from app.api.observation import Observed
+from app.api.problems import Problem, handle_errors
+from app.api.settings import Settings
 
 DESCRIPTION = """\
 The calculations that CREG prescribes for Colombia's wholesale electricity market, stored with their inputs.
@@ -19,18 +34,20 @@ strings. An hourly input is a list of 24 values, or one value for all; period 1 
 """
 
 
-class Health(Model):
-    status: str
-
-
-def health(request: Request) -> Health:
-    """Answers 200 while the database can be reached."""
-    with request.app.state.service.engine.connect() as connection:
-        connection.execute(text("SELECT 1"))
-    return Health(status="ok")
-
-
 class _Application(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        """Around FastAPI's own, so that a 500 has its request id and CORS headers too."""
+        app, settings = super().build_middleware_stack(), self.state.settings
+        if settings.cors_origins:
+            app = CORSMiddleware(
+                app,
+                allow_origins=settings.cors_origins,
+                allow_methods=("GET", "POST"),
+                allow_headers=("Authorization", "Content-Type", "Idempotency-Key", "If-Match", "X-Request-ID"),
+                expose_headers=("Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"),
+            )
+        return Observed(app, settings.log_requests)
+
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()
         # No route declares it as a model, because FastAPI would publish that as application/json.
@@ -39,14 +56,16 @@ class _Application(FastAPI):
         return document
 
 
-def create_app(service: Service | None) -> FastAPI:
-    """With no service it can only describe itself."""
+def create_app(service: Service | None, settings: Settings | None = None) -> FastAPI:
+    """With no service it can only describe itself. With no settings it has the defaults, not the environment's."""
     app = _Application(
         title="Veedor", version=version("veedor"), description=DESCRIPTION, docs_url=None, redoc_url=None
     )
     app.state.service = service
+    app.state.settings = settings or Settings.model_construct()
+    app.state.stopping = False
     handle_errors(app)
-    app.get("/healthz", tags=["Service"], operation_id="health", responses={503: PROBLEM_RESPONSES[503]})(health)
+    app.include_router(probes.router)
     for module in (days, scenarios, calculations, imports, data, submissions, rules, cases, reports, audit, keys):
         app.include_router(module.router)
     return app

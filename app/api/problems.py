@@ -14,6 +14,7 @@ from sqlalchemy import exc as database_errors
 from starlette.exceptions import HTTPException
 
 from app.access.callers import Forbidden
+from app.access.credentials import IssuerUnavailable, Unauthenticated
 from app.rules.catalogue import RULES
 from app.rules.faults import Conflict, Fault, NotFound, Outdated, Refusal, field_fault
 from app.rules.model import Model
@@ -39,12 +40,14 @@ def _documented(description: str) -> dict[str, Any]:
     return {"description": description, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
 
 
+_RETRY_AFTER = {"headers": {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}}
 PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
     422: _documented("The input is wrong or incomplete; nothing was stored."),
     "4XX": _documented(
         "No valid key (401), not allowed (403), not found (404), in conflict (409, 412) or too large (413)."
     ),
-    503: _documented("The database cannot be reached."),
+    429: _documented("Over a rate or concurrency limit; nothing was done.") | _RETRY_AFTER,
+    503: _documented("The service is not available, as when the database cannot be reached.") | _RETRY_AFTER,
 }
 
 
@@ -81,6 +84,10 @@ async def _handle(_request: Request, error: Exception) -> Response:
             return refusal_problem([_request_fault(detail) for detail in error.errors()])
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
+        case Unauthenticated():
+            return problem(HTTPStatus.UNAUTHORIZED, str(error), {"WWW-Authenticate": "Bearer"})
+        case IssuerUnavailable():
+            return problem(HTTPStatus.SERVICE_UNAVAILABLE, str(error), {"Retry-After": "10"})
         case Forbidden():
             return problem(HTTPStatus.FORBIDDEN, str(error))
         case NotFound():
@@ -96,7 +103,7 @@ async def _handle(_request: Request, error: Exception) -> Response:
 
 
 def handle_errors(app: FastAPI) -> None:
-    expected = (Refusal, RequestValidationError, HTTPException, Forbidden, NotFound, Conflict)
+    expected = (Refusal, RequestValidationError, HTTPException, Unauthenticated, Forbidden, NotFound, Conflict)
     unavailable = (database_errors.OperationalError, database_errors.TimeoutError, psycopg.OperationalError)
-    for error in (*expected, *unavailable, Exception):
+    for error in (*expected, *unavailable, IssuerUnavailable, Exception):
         app.add_exception_handler(error, _handle)

@@ -1,54 +1,81 @@
 """Routers whose every route needs a key, and the transaction that a route works in."""
 
 from collections.abc import Callable, Coroutine
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
-from http import HTTPStatus
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
+from starlette.types import Receive, Scope, Send
 
-from app.access.callers import Caller, Context, Service
-from app.access.keys import caller_with_key
+from app.access.callers import Context
+from app.access.credentials import Unauthenticated
 from app.api.bodies import BoundedRequest
+from app.api.gate import gate_of
+from app.api.limits import work_of
+from app.api.logged_reads import log_request, shows_confidential_data
 from app.api.problems import PROBLEM_RESPONSES
 from app.rules.calendar import Moment
+from app.rules.faults import Refusal
 
-_bearer = HTTPBearer(auto_error=False, scheme_name="ApiKey", description="A key from `veedor keys create`.")
+_bearer = HTTPBearer(
+    auto_error=False,
+    scheme_name="ApiKey",
+    description="A key from `veedor keys create`, or a token from the configured OIDC issuer.",
+)
+_PLACES = "veedor.places"
 
 
-def _authenticate(service: Service, authorization: str) -> Caller:
-    scheme, _, key = authorization.partition(" ")
-    if scheme.lower() != "bearer" or not key.strip():
-        detail = "Send the header `Authorization: Bearer KEY`"
-    else:
-        with service.engine.connect() as connection:
-            if caller := caller_with_key(connection, key.strip()):
-                return caller
-        detail = "The key is not valid"
-    raise HTTPException(HTTPStatus.UNAUTHORIZED, detail, {"WWW-Authenticate": "Bearer"})
+def _credential(request: Request) -> str:
+    scheme, _, credential = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not credential.strip():
+        raise Unauthenticated("Send the header `Authorization: Bearer KEY`")
+    return credential.strip()
 
 
 class KeyedRoute(APIRoute):
-    """Checks the key before any of the body is read."""
+    """Checks the key and the caller's limits before any of the body is read."""
+
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # The places are kept until the answer is sent, because a streamed answer still uses the database.
+        with ExitStack() as scope[_PLACES]:
+            await super().handle(scope, receive, send)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
+        method = min(self.methods or ())
+        work, is_logged = work_of(method, self.path), shows_confidential_data(method, self.path)
 
-        async def with_caller(original: Request) -> Response:
-            authorization = original.headers.get("authorization", "")
-            original.state.caller = await run_in_threadpool(_authenticate, original.app.state.service, authorization)
+        async def admitted(original: Request) -> Request:
+            gate, places = gate_of(original.app), original.scope[_PLACES]
+            caller = original.state.caller = await gate.caller_with(_credential(original))
+            await gate.lanes[work].admit(caller, places)
             if self.body_field:
                 # curl labels every body as a form unless it is told otherwise.
                 MutableHeaders(scope=original.scope)["content-type"] = "application/json"
             request = BoundedRequest(original.scope, original.receive)
+            if method != "GET":
+                await request.body()
+            await gate.lanes[work].start(caller, places)
             if self.body_field:
                 await request.read_json()
-            return await handle(request)
+            return request
+
+        async def with_caller(original: Request) -> Response:
+            request = await admitted(original)
+            try:
+                response = await handle(request)
+            except Refusal:
+                # The faults of a computation can quote the stored data that it read.
+                if is_logged and method != "GET":
+                    await log_request(request, self.name)
+                raise
+            if is_logged:
+                await log_request(request, self.name)
+            return response
 
         return with_caller
 

@@ -1,41 +1,46 @@
 """`veedor keys`."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, TypeVar
+from uuid import UUID
 
 import typer
 from pydantic import TypeAdapter, ValidationError
 
-from app.access.callers import Context, Role
-from app.access.keys import create_key
+from app.access import keys
+from app.access.callers import Role
 from app.cli.common import DEFAULT_DATA_DIR, OPERATOR, DataDir, fail, open_service
-from app.rules.faults import field_faults
-from app.rules.model import Name
+from app.rules.calendar import BOGOTA
+from app.rules.faults import field_fault
+from app.rules.model import Model
 
 commands = typer.Typer(help="Manage API keys.", no_args_is_help=True)
+Options = TypeVar("Options", bound=Model)
+KeyId = Annotated[str, typer.Argument(metavar="ID", help="From `veedor keys list`.")]
+ExpiresAt = Annotated[str | None, typer.Option(help="Such as 2030-01-31T18:00; in Bogotá unless it has an offset.")]
+ValidDays = Annotated[int | None, typer.Option(help="Expire after this many days.")]
 
 
-def _checked_name(option: str, text: str | None) -> str | None:
+def _checked(model: type[Options], **options: object) -> Options:
     try:
-        return None if text is None else TypeAdapter(Name).validate_python(text)
+        return model.model_validate(options)
     except ValidationError as error:
-        fail(field_faults(error, option)[0].message)
+        named = ({**fault, "loc": [f"--{fault['loc'][0]}".replace("_", "-")]} for fault in error.errors())
+        fail("\n".join(field_fault(fault).message for fault in named))
 
 
-def _registered_agent(context: Context, agent: str) -> str:
-    from app.market.datasets.registry import Agent
-    from app.market.names import Names
-    from app.market.snapshot import Market
+def _key_id(text: str) -> UUID:
+    """Typer's own message would repeat a key that was given by mistake."""
+    try:
+        return UUID(text)
+    except ValueError:
+        fail("Give the key's id, as `veedor keys list` shows it, and not the key itself")
 
-    known = Names({name: name for _, name in Market(context.connection).dated(Agent)})
-    if found := known.find(agent):
-        return found
-    near = f" Near: {', '.join(known.near(agent))}." if known.near(agent) else ""
-    print(
-        f"note: no agent is called {agent} yet; the key will work for one with exactly that name.{near}",
-        file=sys.stderr,
-    )
-    return agent
+
+def _show(new: keys.NewKey) -> None:
+    for warning in new.warnings:
+        print(f"note: {warning}", file=sys.stderr)
+    print(new.key)
 
 
 @commands.command()
@@ -43,10 +48,58 @@ def create(
     role: Annotated[Role, typer.Option()],
     agent: Annotated[str | None, typer.Option(help="For an agent's key: its name, as in the offer file.")] = None,
     name: Annotated[str | None, typer.Option(help="Who holds it. Keys with one name share their scenarios.")] = None,
+    expires_at: ExpiresAt = None,
+    valid_days: ValidDays = None,
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Print a new key. It cannot be shown again."""
-    agent, name = _checked_name("--agent", agent), _checked_name("--name", name)
+    request = _checked(keys.KeyRequest, role=role, agent=agent, name=name, expires_at=expires_at, valid_days=valid_days)
     with open_service(data_dir) as service, service.begin(OPERATOR) as context:
-        key = create_key(context, role, agent and _registered_agent(context, agent), name)
-    print(key)
+        new = keys.issue_key(context, request)
+    _show(new)
+
+
+@commands.command("list")
+def list_keys(
+    as_json: Annotated[bool, typer.Option("--json", help="With each key's events.")] = False,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+) -> None:
+    """List every key by its id, the oldest first."""
+    with open_service(data_dir) as service, service.begin(OPERATOR) as context:
+        found = keys.list_keys(context)
+    if as_json:
+        print(TypeAdapter(list[keys.KeyView]).dump_json(found, indent=1).decode())
+        return
+    line = "{:36}  {:9}  {:7}  {:16}  {}".format
+    print(line("ID", "ROLE", "STATUS", "ENDS (BOGOTÁ)", "HOLDER"))
+    for key in found:
+        ends = f"{key.ends_at.astimezone(BOGOTA):%Y-%m-%d %H:%M}" if key.ends_at else "never"
+        holder = key.name if key.agent in (None, key.name) else f"{key.name} ({key.agent})"
+        print(line(str(key.id), key.role, key.status, ends, holder))
+
+
+@commands.command()
+def rotate(
+    key_id: KeyId,
+    overlap_minutes: Annotated[int, typer.Option(help="How long the old key keeps working.")] = 0,
+    expires_at: ExpiresAt = None,
+    valid_days: ValidDays = None,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
+) -> None:
+    """Print a new key for the same holder, by default with the same lifetime, and end the old one."""
+    old = _key_id(key_id)
+    rotation = _checked(keys.Rotation, overlap_minutes=overlap_minutes, expires_at=expires_at, valid_days=valid_days)
+    with open_service(data_dir) as service, service.begin(OPERATOR) as context:
+        new = keys.rotate_key(context, old, rotation)
+    _show(new)
+
+
+@commands.command()
+def revoke(
+    key_id: KeyId, reason: Annotated[str | None, typer.Option()] = None, data_dir: DataDir = DEFAULT_DATA_DIR
+) -> None:
+    """Stop a key at once, in every process and for good."""
+    old, revocation = _key_id(key_id), _checked(keys.Revocation, reason=reason)
+    with open_service(data_dir) as service, service.begin(OPERATOR) as context:
+        key = keys.revoke_key(context, old, revocation)
+    print(f"The key {key.id} of {key.name} is revoked.")

@@ -1,5 +1,6 @@
 """`veedor serve`."""
 
+import logging
 import socket
 from contextlib import suppress
 from typing import Annotated
@@ -8,7 +9,7 @@ import typer
 
 from app.access.callers import Role, Service
 from app.access.keys import create_key
-from app.cli.common import DEFAULT_DATA_DIR, OPERATOR, DataDir, fail, open_service
+from app.cli.common import DEFAULT_DATA_DIR, OPERATOR, DataDir, fail, open_service, reported_errors
 
 
 def _bind(host: str, port: int) -> socket.socket:
@@ -49,11 +50,15 @@ def serve(
         bool, typer.Option("--demo", help="Load a synthetic market, and print a key for each role.")
     ] = False,
 ) -> None:
-    """Migrate the database and serve the API."""
-    import uvicorn
-
+    """Migrate the database and serve the API. Its other settings are VEEDOR_ environment variables."""
     from app.api.application import create_app
+    from app.api.logs import start_logging
+    from app.api.server import Server
+    from app.api.settings import misspelt_variables, read_settings
 
+    with reported_errors():
+        settings = read_settings()
+    start_logging(settings.log_level)
     with (
         _bind(host, port) as listener,
         open_service(data_dir, stopped_status=0) as service,
@@ -61,7 +66,9 @@ def serve(
     ):
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         greeting = _demo_greeting(service, url) if demo else "Create a key with `veedor keys create --role dispatch`."
-        config = uvicorn.Config(create_app(service), log_level="warning", timeout_graceful_shutdown=30)
-        listener.listen(config.backlog)
+        server = Server(create_app(service, settings))
+        listener.listen(server.config.backlog)
         print(f"Veedor is at {url}\n{greeting}", flush=True)
-        uvicorn.Server(config).run([listener])
+        for given, meant in misspelt_variables().items():
+            logging.getLogger(__name__).warning("%s is not a setting of the service; did you mean %s?", given, meant)
+        server.run([listener])

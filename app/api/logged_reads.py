@@ -1,0 +1,33 @@
+"""Which routes enter the log of confidential reads. A new GET does, until it is named here as open."""
+
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+
+from app.access.read_log import LOGGED_ROLES, log_read
+from app.api.logs import request_id
+from app.market.datasets import DATASETS
+
+_OPEN = {
+    "/v1/caller",
+    "/v1/confidential-reads",
+    "/v1/data",
+    "/v1/keys",
+    "/v1/keys/{id}",
+    "/v1/rules",
+    *(f"/v1/data/{name}" for name, dataset in DATASETS.items() if dataset.PUBLIC),
+}
+
+
+def shows_confidential_data(method: str, path: str) -> bool:
+    if method == "GET":
+        return path not in _OPEN
+    # A replay and a scenario built on a stored day answer with what they read.
+    return path.endswith(("/replay", "/scenarios"))
+
+
+async def log_request(request: Request, operation: str) -> None:
+    caller = request.state.caller
+    if caller.role in LOGGED_ROLES:
+        # As it was sent, still percent-encoded.
+        target = b"?".join(filter(None, (request.scope["raw_path"], request.scope["query_string"]))).decode("latin-1")
+        await run_in_threadpool(log_read, request.app.state.service, caller, operation, target, request_id.get())
