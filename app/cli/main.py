@@ -4,7 +4,7 @@ import json
 
 import typer
 
-from app.cli import audit, backtest, imports, keys, serve
+from app.cli import audit, backtest, imports, jobs, keys, serve
 
 cli = typer.Typer(
     help="CREG's calculations for Colombia's wholesale electricity market.",
@@ -18,6 +18,7 @@ cli.add_typer(keys.commands, name="keys")
 cli.command()(backtest.backtest)
 cli.add_typer(imports.commands)
 cli.add_typer(audit.commands)
+cli.add_typer(jobs.commands)
 
 
 @cli.command()

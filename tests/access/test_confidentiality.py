@@ -194,8 +194,9 @@ def test_the_other_roles_see_the_market_but_not_what_is_addressed_to_others(veed
 def test_every_route_but_the_probes_needs_a_key(veedor):
     with httpx.Client(base_url=veedor.url, trust_env=False) as anonymous:
         paths = anonymous.get("/openapi.json").json()["paths"]
-        for path, method in ((path, method) for path in paths.keys() - OPEN_PATHS for method in paths[path]):
-            assert anonymous.request(method, re.sub(r"\{\w+\}", "1", path)).status_code == 401, path
+        for path in paths.keys() - OPEN_PATHS:
+            for method in paths[path]:
+                assert anonymous.request(method, re.sub(r"\{\w+\}", "1", path)).status_code == 401, path
 
 
 def test_an_agent_gets_its_own_rows_the_market_prices_and_a_trace_of_its_own_plants(veedor, planted):
