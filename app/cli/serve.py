@@ -51,7 +51,6 @@ def serve(
     ] = False,
 ) -> None:
     """Migrate the database and serve the API. Its other settings are VEEDOR_ environment variables."""
-    from app.api.application import create_app
     from app.api.logs import start_logging
     from app.api.server import Server
     from app.api.settings import misspelt_variables, read_settings
@@ -59,6 +58,9 @@ def serve(
     with reported_errors():
         settings = read_settings()
     start_logging(settings.log_level)
+    # Slow to import, so it waits until the settings are known to be good.
+    from app.api.application import create_app
+
     with (
         _bind(host, port) as listener,
         open_service(data_dir, stopped_status=0) as service,
