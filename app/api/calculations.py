@@ -31,7 +31,7 @@ class SourcesDocument(Model):
 def get_calculation(id: UUID, begin: BeginRead) -> Response:
     """An official calculation, current or not, or one of the caller's scenarios."""
     with begin() as context:
-        return Json(Reader.by_id(context, id).document())
+        return Json(Reader.by_id(context, id).written_document())
 
 
 @router.get("/calculations/{id}/inputs", response_model=InputsDocument)

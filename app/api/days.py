@@ -80,7 +80,7 @@ def _add_routes(kind: Kind) -> None:
             run = run_official(context, market, kind, day, rule)
             if isinstance(run, Refused):
                 return refusal_problem(run.faults, refusal_id=run.id)
-            document = Reader(context, run.calculation, market).document()
+            document = Reader(context, run.calculation, market).written_document()
         location = {"Location": f"/v1/calculations/{run.calculation.id}"}
         return Json(document, HTTPStatus.CREATED if run.created else HTTPStatus.OK, location)
 
@@ -88,7 +88,7 @@ def _add_routes(kind: Kind) -> None:
     def current(day: Day, begin: BeginRead) -> Response:
         """The day's latest calculation."""
         with begin() as context:
-            return Json(Reader.current(context, kind, day).document())
+            return Json(Reader.current(context, kind, day).written_document())
 
     @router.get(f"{path}/history", name=f"list_{name}_history")
     def history(day: Day, begin: BeginRead) -> list[Summary]:

@@ -13,7 +13,7 @@ class Json(Response):
     media_type = "application/json"
 
     def render(self, content: Any) -> bytes:
-        return to_json(content)
+        return content if isinstance(content, bytes) else to_json(content)
 
 
 def download(content: bytes, filename: str, media_type: str = "application/octet-stream") -> Response:

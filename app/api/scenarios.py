@@ -60,7 +60,7 @@ def scenario_body(kind: Kind) -> Any:
 
 def _created(context: Context, calculation: Calculation) -> Response:
     location = {"Location": f"/v1/calculations/{calculation.id}"}
-    return Json(Reader(context, calculation).document(), HTTPStatus.CREATED, location)
+    return Json(Reader(context, calculation).written_document(), HTTPStatus.CREATED, location)
 
 
 def _add_routes(kind: Kind) -> None:

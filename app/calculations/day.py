@@ -176,15 +176,15 @@ class OfficialDay(DayCalculations):
 
     def __init__(self, context: Context, market: Market, day: date) -> None:
         super().__init__(context, market, day)
-        self.created: dict[UUID, Outcome] = {}
+        self.created: set[UUID] = set()
 
     def run(self, kind: Kind, rule: str | None = None) -> Calculation:
         prepared, current = self.prepare(kind, rule), self.current(kind)
         if current and prepared.gave(current):
             return current
         basis, outcome = prepared.compute()
-        calculation = save_calculation(self.context, basis, outcome, (current.number or 0) + 1 if current else 1)
-        self.created[calculation.id] = outcome
+        calculation = save_calculation(self.context, basis, outcome, official=True, supersedes=current)
+        self.created.add(calculation.id)
         return calculation
 
     def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
@@ -203,8 +203,8 @@ class OfficialDay(DayCalculations):
         }
 
     def result_of(self, calculation: Calculation) -> Document:
-        outcome = self.created.get(calculation.id)
-        return outcome.result if outcome else read_part(self.context.connection, calculation, "result")
+        result: Document = read_part(self.context.connection, calculation, "result")
+        return result
 
     def _result(self, prepared: Prepared) -> tuple[Calculation, Document]:
         calculation = self.run(prepared.procedure.kind, prepared.procedure.rule.id)

@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any, Literal
 from uuid import UUID
 
+from pydantic_core import to_json
+
 from app.access.callers import Caller, Context, Forbidden
 from app.access.disclosure import AgentView, Viewer
 from app.calculations import store
@@ -12,6 +14,7 @@ from app.calculations.differences import Difference, differences
 from app.calculations.gathering import Document
 from app.calculations.replay import Replay, replay
 from app.calculations.staleness import stale_among
+from app.database.memory import Memory
 from app.market.history import revisions_numbered
 from app.market.snapshot import Market
 from app.rules.catalogue import RULES
@@ -20,6 +23,9 @@ from app.rules.model import Model
 from app.rules.procedure import Kind
 
 Status = Literal["current", "stale", "superseded", "scenario"]
+
+
+_redactions: Memory[bytes] = Memory(most=256)
 
 
 class Link(Model):
@@ -66,18 +72,18 @@ class Reader:
 
     @classmethod
     def by_id(cls, context: Context, calculation_id: UUID) -> "Reader":
-        found = store.calculation_by_id(context, calculation_id)
+        found = store.load_to_show(context, calculation_id)
         # Another's scenario is not told apart from one that does not exist.
-        if found is None or not (found.official or found.caller.is_same_author(context.caller)):
+        if found is None or not (found[0].official or found[0].caller.is_same_author(context.caller)):
             raise NotFound(f"There is no calculation {calculation_id} for this caller")
-        return cls(context, found)
+        return cls(context, *found)
 
     @classmethod
     def current(cls, context: Context, kind: Kind, day: date) -> "Reader":
-        found = store.current_calculation(context, kind, day)
+        found = store.load_to_show(context, (kind, day))
         if found is None:
             raise NotFound(f"{kind} has not been computed for {day}")
-        return cls(context, found)
+        return cls(context, *found)
 
     @cached_property
     def _viewer(self) -> Viewer:
@@ -98,14 +104,10 @@ class Reader:
     def summary(self) -> Summary:
         calculation = self.calculation
         status: Status = "scenario"
-        neighbours: dict[int | None, UUID] = {}
-        if calculation.number and calculation.day:
-            history = store.official_calculations(self._context, calculation.kind, calculation.day)
-            neighbours = {other.number - calculation.number: other.id for other in history if other.number}
-            if 1 in neighbours:
-                status = "superseded"
-            else:
-                status = "stale" if stale_among(self._context, self._market, [calculation]) else "current"
+        if calculation.superseded_by:
+            status = "superseded"
+        elif calculation.official:
+            status = "stale" if stale_among(self._context, self._market, [calculation]) else "current"
         return Summary(
             id=calculation.id,
             kind=calculation.kind,
@@ -117,8 +119,8 @@ class Reader:
             official=calculation.official,
             status=status,
             stale=status in ("stale", "superseded"),
-            supersedes=neighbours.get(-1),
-            superseded_by=neighbours.get(1),
+            supersedes=calculation.supersedes,
+            superseded_by=calculation.superseded_by,
             depends_on=[Link.model_validate(link) for link in calculation.depends_on],
             synthetic=calculation.synthetic,
             created_at=calculation.created_at,
@@ -126,13 +128,30 @@ class Reader:
         )
 
     def outcome(self) -> Document:
-        result, readings, warnings = self._parts("result", "readings", "warnings")
+        result, readings, warnings = self._parts(*store.OUTCOME)
         if self._view:
             result, warnings = self._view.result(self.calculation.kind, result), self._view.notes(warnings)
         return {"redacted": self._view is not None, "result": result, "readings": readings, "warnings": warnings}
 
     def document(self) -> Document:
         return dict(self.summary()) | self.outcome()
+
+    def _written_outcome(self) -> bytes:
+        """Its members, without the braces. What needs no redaction is passed on as it was stored."""
+        context = self._context
+        # Any submission could change who represents a plant, and any new day could publish the offers.
+        asked = (self.calculation.id, context.caller.agent, self._market.known, context.today)
+        repeatable = context.caller.agent and not context.as_of and not context.recorded
+        if repeatable and (redacted := _redactions.recall(context.connection, asked)):
+            return redacted
+        if self._view:
+            redacted = to_json(self.outcome())[1:-1]
+            return _redactions.keep(context.connection, asked, redacted) if repeatable else redacted
+        result, readings, warnings = store.written_parts(context.connection, self.calculation, *store.OUTCOME)
+        return f'"redacted":false,"result":{result},"readings":{readings},"warnings":{warnings}'.encode()
+
+    def written_document(self) -> bytes:
+        return b"".join((to_json(self.summary())[:-1], b",", self._written_outcome(), b"}"))
 
     def trace(self) -> Document:
         (steps,) = self._parts("trace")
@@ -150,7 +169,9 @@ class Reader:
 
     def sources(self) -> Document:
         self._require_whole("sources")
-        revisions = revisions_numbered(self._context.connection, *self._parts("revision_ids"))
+        revisions = revisions_numbered(
+            self._context.connection, store.revision_numbers(self._context.connection, self.calculation)
+        )
         day = self.calculation.day or self._context.today
         return {
             "id": self.calculation.id,

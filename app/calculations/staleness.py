@@ -10,18 +10,16 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
 from uuid import UUID
-from weakref import WeakKeyDictionary
 
-from sqlalchemy import Engine, select
+from sqlalchemy import select
 
 from app.access.callers import Context
 from app.calculations.day import DayCalculations
 from app.calculations.store import Calculation
+from app.database.memory import Memory
 from app.database.tables import submissions
 from app.market.snapshot import Market
 from app.market.spans import Spans, overlap
-
-MOST_REMEMBERED = 20_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +29,7 @@ class _Finding:
     reads: Spans
 
 
-_findings: WeakKeyDictionary[Engine, dict[UUID, _Finding]] = WeakKeyDictionary()
+_findings: Memory[_Finding] = Memory(most=10_000)
 
 
 class _LaterSubmissions:
@@ -55,11 +53,10 @@ class _LaterSubmissions:
 
 
 def stale_among(context: Context, market: Market, calculations: Iterable[Calculation]) -> set[UUID]:
-    remembered = _findings.setdefault(context.connection.engine, {})
     stale, unsettled = set(), []
     for calculation in calculations:
         assert calculation.day and calculation.last_submission_id is not None
-        finding = remembered.get(calculation.id)
+        finding = _findings.recall(context.connection, calculation.id)
         if finding is None or finding.known > market.known:
             finding = _Finding(calculation.last_submission_id, False, calculation.reads)
         if finding.known < market.known:
@@ -71,8 +68,6 @@ def stale_among(context: Context, market: Market, calculations: Iterable[Calcula
 
     later = _LaterSubmissions(market, min(f.known for *_, f in unsettled), max(day for _, day, _ in unsettled))
     uncommitted = any(table is submissions for table, _ in context.recorded)
-    if len(remembered) > MOST_REMEMBERED:
-        remembered.clear()
     for calculation, day, finding in unsettled:
         is_stale, reads = finding.stale, finding.reads
         if later.touch(finding, day):
@@ -82,7 +77,7 @@ def stale_among(context: Context, market: Market, calculations: Iterable[Calcula
             )
             is_stale, reads = not prepared.gave(calculation), prepared.gathering.market.reads
         if not context.as_of and not uncommitted:
-            remembered[calculation.id] = _Finding(market.known, is_stale, reads)
+            _findings.keep(context.connection, calculation.id, _Finding(market.known, is_stale, reads))
         if is_stale:
             stale.add(calculation.id)
     return stale

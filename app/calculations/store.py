@@ -1,21 +1,22 @@
 """Calculations and refused runs in the database."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 from uuid import UUID, uuid4
 
-from sqlalchemy import ColumnElement, Connection, select
+from pydantic_core import from_json, to_json
+from sqlalchemy import ColumnElement, Connection, RowMapping, Select, Text, bindparam, func, select
 
 from app.access.callers import Caller, Context
 from app.database.engine import JsonText
-from app.database.tables import calculations, refusals
+from app.database.tables import calculations, refusals, submissions
 from app.market.datasets.declarations import Offer
 from app.market.records import Record
-from app.market.snapshot import Revision
+from app.market.snapshot import Market, Revision
 from app.market.spans import Spans
 from app.rules.faults import Fault
 from app.rules.procedure import Inputs, Kind, Outcome, Procedure
@@ -43,6 +44,10 @@ class Calculation:
     last_submission_id: int | None
     depends_on: list[dict[str, str]]
     reads: Spans
+    supersedes: UUID | None = None
+    superseded_by: UUID | None = None
+    written: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """The JSON of any bulky parts that are already at hand."""
 
     @property
     def official(self) -> bool:
@@ -66,7 +71,9 @@ class Basis:
     @cached_property
     def assumed(self) -> list[str]:
         """The datasets in which a record used here, or upstream, is marked as assumed."""
-        return sorted(self.inherited_assumptions | {source.record.DATASET for source in self.sources if source.assumed})
+        return sorted(
+            self.inherited_assumptions | {source.dataset.DATASET for source in self.sources if source.assumed}
+        )
 
     @cached_property
     def written_inputs(self) -> str:
@@ -87,7 +94,7 @@ class Basis:
             notes["synthetic"] = "This is the synthetic demo market. No figure describes a real plant or agent."
         if self.assumed:
             notes["assumed-inputs"] = f"These inputs are assumed, not reported: {', '.join(self.assumed)}."
-        offers = [source.record for source in self.sources if isinstance(source.record, Offer)]
+        offers = [cast(Offer, source.record) for source in self.sources if source.dataset is Offer]
         return [Caution(code=code, message=message, public=True) for code, message in notes.items()] + [
             Caution(
                 code="carried-offer",
@@ -99,53 +106,112 @@ class Basis:
         ]
 
 
-_SUMMARY = [calculations.c[column.name] for column in fields(Calculation)]
+OUTCOME = ("result", "readings", "warnings")
+_column = calculations.c
+_STORED = [name.name for name in fields(Calculation) if name.name in _column]
+_AS_OF = bindparam("as_of", type_=_column.created_at.type)
+_FOREVER = datetime.max.replace(tzinfo=UTC)
+
+
+def _neighbour(step: int) -> ColumnElement[UUID]:
+    other = calculations.alias().c
+    same_day = (other.kind == _column.kind, other.day == _column.day, other.number == _column.number + step)
+    return select(other.id).where(*same_day, other.created_at <= _AS_OF).scalar_subquery()
+
+
+# Built once, because building a statement takes longer than running one of these.
+_SUMMARIES = (
+    select(
+        *(_column[name] for name in _STORED), _neighbour(-1).label("supersedes"), _neighbour(1).label("superseded_by")
+    )
+    .where(_column.created_at <= _AS_OF)
+    .order_by(_column.number.desc())
+)
+_OFFICIAL = _SUMMARIES.where(
+    _column.kind == bindparam("kind"), _column.day == bindparam("day"), _column.number.is_not(None)
+)
+_CURRENT = _OFFICIAL.limit(1)
+_BY_ID = _SUMMARIES.where(_column.id == bindparam("id"))
+_SHOWN = (
+    *(_column[part].cast(Text).label(part) for part in OUTCOME),
+    select(func.coalesce(func.max(submissions.c.id), 0))
+    .where(submissions.c.received_at <= _AS_OF)
+    .scalar_subquery()
+    .label("known"),
+)
+_CURRENT_SHOWN, _BY_ID_SHOWN = _CURRENT.add_columns(*_SHOWN), _BY_ID.add_columns(*_SHOWN)
+
+
+def _rows(context: Context, query: Select[Any], **values: object) -> Sequence[RowMapping]:
+    return context.connection.execute(query, {"as_of": context.as_of or _FOREVER, **values}).mappings().all()
+
+
+def _calculation(row: RowMapping) -> Calculation:
+    values = {name: row[name] for name in (*_STORED, "supersedes", "superseded_by")}
+    values |= {"kind": Kind(row["kind"]), "caller": Caller.model_validate(row["caller"])}
+    return Calculation(**values, written={part: row[part] for part in OUTCOME if part in row})
 
 
 def find_calculations(
     context: Context, *conditions: ColumnElement[bool], limit: int | None = None
 ) -> list[Calculation]:
     """The latest first."""
-    query = (
-        select(*_SUMMARY)
-        .where(*conditions, context.known_by(calculations.c.created_at))
-        .order_by(calculations.c.number.desc())
-        .limit(limit)
-    )
-    return [
-        Calculation(**{**row, "kind": Kind(row["kind"]), "caller": Caller.model_validate(row["caller"])})
-        for row in context.connection.execute(query).mappings()
-    ]
+    return list(map(_calculation, _rows(context, _SUMMARIES.where(*conditions).limit(limit))))
 
 
-def calculation_by_id(context: Context, calculation_id: UUID) -> Calculation | None:
-    return next(iter(find_calculations(context, calculations.c.id == calculation_id)), None)
-
-
-def official_calculations(context: Context, kind: Kind, day: date, limit: int | None = None) -> list[Calculation]:
-    column = calculations.c
-    return find_calculations(context, column.kind == kind, column.day == day, column.number.is_not(None), limit=limit)
+def official_calculations(context: Context, kind: Kind, day: date) -> list[Calculation]:
+    return list(map(_calculation, _rows(context, _OFFICIAL, kind=kind, day=day)))
 
 
 def current_calculation(context: Context, kind: Kind, day: date) -> Calculation | None:
-    return next(iter(official_calculations(context, kind, day, limit=1)), None)
+    return next(map(_calculation, _rows(context, _CURRENT, kind=kind, day=day)), None)
+
+
+def calculation_by_id(context: Context, calculation_id: UUID) -> Calculation | None:
+    return next(map(_calculation, _rows(context, _BY_ID, id=calculation_id)), None)
+
+
+def load_to_show(context: Context, which: UUID | tuple[Kind, date]) -> tuple[Calculation, Market] | None:
+    """By id, or a day's current one: with its outcome and the market to judge it by, in one query."""
+    if isinstance(which, UUID):
+        rows = _rows(context, _BY_ID_SHOWN, id=which)
+    else:
+        rows = _rows(context, _CURRENT_SHOWN, kind=which[0], day=which[1])
+    return (_calculation(rows[0]), Market(context.connection, rows[0]["known"])) if rows else None
+
+
+def written_parts(connection: Connection, calculation: Calculation, *parts: str) -> tuple[str, ...]:
+    if all(part in calculation.written for part in parts):
+        return tuple(calculation.written[part] for part in parts)
+    query = select(*(_column[part].cast(Text) for part in parts)).where(_column.id == calculation.id)
+    return tuple(connection.execute(query).one())
 
 
 def read_parts(connection: Connection, calculation: Calculation, *parts: str) -> tuple[Any, ...]:
-    query = select(*(calculations.c[part] for part in parts)).where(calculations.c.id == calculation.id)
-    return tuple(connection.execute(query).one())
+    return tuple(map(from_json, written_parts(connection, calculation, *parts)))
 
 
 def read_part(connection: Connection, calculation: Calculation, part: str) -> Any:
     return read_parts(connection, calculation, part)[0]
 
 
-def save_calculation(context: Context, basis: Basis, outcome: Outcome, number: int | None = None) -> Calculation:
+def revision_numbers(connection: Connection, calculation: Calculation) -> list[int]:
+    numbers: list[int] = connection.execute(
+        select(_column.revision_ids).where(_column.id == calculation.id)
+    ).scalar_one()
+    return numbers
+
+
+def save_calculation(
+    context: Context, basis: Basis, outcome: Outcome, official: bool = False, supersedes: Calculation | None = None
+) -> Calculation:
+    notes = {"readings": outcome.readings, "warnings": basis.cautions() + outcome.warnings, "trace": outcome.steps}
+    written = {name: to_json(part).decode() for name, part in notes.items()}
     calculation = Calculation(
         id=uuid4(),
         kind=basis.procedure.kind,
         day=basis.inputs.day,
-        number=number,
+        number=((supersedes.number or 0) if supersedes else 0) + 1 if official else None,
         rule=basis.procedure.rule.id,
         rule_version=basis.procedure.version,
         in_force=basis.in_force,
@@ -156,16 +222,12 @@ def save_calculation(context: Context, basis: Basis, outcome: Outcome, number: i
         last_submission_id=basis.last_submission_id,
         depends_on=[{"kind": earlier.kind, "id": str(earlier.id)} for earlier in basis.depends_on],
         reads=basis.reads,
+        supersedes=supersedes.id if supersedes else None,
+        written=written | {"result": outcome.typed_result.model_dump_json(), "inputs": basis.written_inputs},
     )
-    row = vars(calculation) | {
-        "revision_ids": sorted(source.id for source in basis.sources),
-        "readings": outcome.readings,
-        "warnings": basis.cautions() + outcome.warnings,
-        "result": outcome.result,
-        "inputs": JsonText(basis.written_inputs),
-        "trace": outcome.steps,
-    }
-    context.record(calculations, row)
+    row = {name: getattr(calculation, name) for name in _STORED}
+    row |= {part: JsonText(text) for part, text in calculation.written.items()}
+    context.record(calculations, row | {"revision_ids": sorted(source.id for source in basis.sources)})
     return calculation
 
 

@@ -3,14 +3,17 @@
 Submissions are numbered and committed under one lock, so that number alone fixes a consistent snapshot.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import Connection, func, select, text
+from sqlalchemy import Connection, func, select
 
+from app.database.memory import Memory
 from app.database.tables import demo_markets, submissions
+from app.market import queries
 from app.market.datasets.declarations import Configuration, StartStopPrice
 from app.market.datasets.registry import Representation, Reservoir, Unit
 from app.market.records import Record, RegistryEntry, subject_of
@@ -20,43 +23,26 @@ from app.rules.calendar import FIRST_DAY, LAST_DAY, month_of
 R = TypeVar("R", bound=Record)
 R_co = TypeVar("R_co", bound=Record, covariant=True)
 
-_COLUMNS = "id, subject, day, record::text AS record, assumed, submission_id"
-_LATEST_PER_DATE = text(f"""
-    SELECT DISTINCT ON (day, subject) {_COLUMNS} FROM revisions
-    WHERE dataset = :dataset AND day BETWEEN :first AND :last AND submission_id <= :known
-    ORDER BY day DESC, subject DESC, id DESC
-""")
-_LATEST_PER_SUBJECT = text(f"""
-    SELECT DISTINCT ON (subject) {_COLUMNS} FROM revisions
-    WHERE dataset = :dataset AND day BETWEEN :first AND :last AND submission_id <= :known
-    ORDER BY subject DESC, day DESC, id DESC
-""")
-# The same, hopping through the index from subject to subject, so that years of history cost nothing.
-_LATEST_PER_SUBJECT_OF_LONG_HISTORY = text(f"""
-    WITH RECURSIVE subjects(name) AS (
-        SELECT min(subject) FROM revisions WHERE dataset = :dataset
-        UNION ALL
-        SELECT (SELECT min(subject) FROM revisions WHERE dataset = :dataset AND subject > name)
-        FROM subjects WHERE name IS NOT NULL
-    )
-    SELECT latest.* FROM subjects, LATERAL (
-        SELECT {_COLUMNS} FROM revisions
-        WHERE dataset = :dataset AND subject = name AND day BETWEEN :first AND :last AND submission_id <= :known
-        ORDER BY day DESC, id DESC LIMIT 1
-    ) AS latest
-""")
-_EARLIEST_OF_SUBJECT = text(f"""
-    SELECT DISTINCT ON (day) {_COLUMNS} FROM revisions
-    WHERE dataset = :dataset AND subject = :subject AND day BETWEEN :first AND :last AND submission_id <= :known
-    ORDER BY day, id DESC
-""")
+_LAST_SUBMISSION = select(func.max(submissions.c.id))
+_DEMO = select(demo_markets)
 
 
-@dataclass(frozen=True, slots=True)
 class Revision(Generic[R_co]):
-    id: int
-    record: R_co
-    assumed: bool
+    """Its record is parsed only if it is used."""
+
+    def __init__(self, dataset: type[R_co], number: int, written: str, assumed: bool) -> None:
+        self.dataset, self.id, self.assumed, self._written = dataset, number, assumed, written
+        self._record: R_co | None = None
+
+    @property
+    def record(self) -> R_co:
+        if self._record is None:
+            self._record = self.dataset.model_validate_json(self._written)
+        return self._record
+
+
+# The registry is the same for most days, and most requests need all of it.
+_registries: Memory[dict[str, Any]] = Memory(most=24)
 
 
 @dataclass(frozen=True)
@@ -69,12 +55,12 @@ class DemoMarket:
 
 
 def last_submission(connection: Connection, as_of: datetime | None = None) -> int:
-    query = select(func.max(submissions.c.id))
-    return connection.scalar(query.where(submissions.c.received_at <= as_of) if as_of else query) or 0
+    query = _LAST_SUBMISSION.where(submissions.c.received_at <= as_of) if as_of else _LAST_SUBMISSION
+    return connection.scalar(query) or 0
 
 
 def stored_demo(connection: Connection) -> DemoMarket | None:
-    row = connection.execute(select(demo_markets)).first()
+    row = connection.execute(_DEMO).first()
     return DemoMarket(*row) if row else None
 
 
@@ -84,6 +70,7 @@ class Market:
         self.known = last_submission(connection) if known is None else known
         self._loaded: dict[tuple[type[Record], date], dict[str, Any]] = {}
         self._seen: dict[tuple[type[Record], date], dict[str, Any]] = {}
+        self._represented: dict[date, dict[str, Revision[Representation]]] = {}
         self.reads: Spans = {}
 
     def tracking_reads(self) -> "Market":
@@ -102,10 +89,10 @@ class Market:
     def earliest_seen_from(self, day: date) -> date:
         return self.demo.starts_on if self.demo and self.is_synthetic(day) else FIRST_DAY
 
-    def _rows(self, query: Any, dataset: type[Record], first: date, last: date, **more: str) -> list[Any]:
+    def _rows(self, query: Any, dataset: type[Record], first: date, last: date, **more: str) -> Sequence[Any]:
         values = {"dataset": dataset.DATASET, "first": first, "last": last, "known": self.known, **more}
         widen(self.reads, dataset.DATASET, first.isoformat(), last.isoformat())
-        return list(self.connection.execute(query, values))
+        return self.connection.execute(query, values).all()
 
     def on(self, dataset: type[R], day: date) -> dict[str, Revision[R]]:
         """The records that hold on a day, by subject."""
@@ -120,14 +107,27 @@ class Market:
 
     def _load(self, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
         if dataset.SPAN != "until_replaced":
-            query = _LATEST_PER_DATE
-        else:
-            query = _LATEST_PER_SUBJECT if issubclass(dataset, RegistryEntry) else _LATEST_PER_SUBJECT_OF_LONG_HISTORY
+            return self._by_subject(queries.LATEST_PER_DATE, dataset, first, last)
+        if not issubclass(dataset, RegistryEntry):
+            return self._by_subject(queries.LATEST_PER_SUBJECT_OF_LONG_HISTORY, dataset, first, last)
+        edition = (dataset, first, *self._rows(queries.EDITION, dataset, first, last)[0])
+        if (entries := _registries.recall(self.connection, edition)) is None:
+            entries = self._by_subject(queries.LATEST_PER_SUBJECT, dataset, first, last)
+            _registries.keep(self.connection, edition, entries)
+        return entries
+
+    def _by_subject(self, query: Any, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
         return {
-            subject: Revision(number, dataset.model_validate_json(record), assumed)
+            subject: Revision(dataset, number, record, assumed)
             for number, subject, _, record, assumed, _ in self._rows(query, dataset, first, last)
             if record
         }
+
+    def representation(self, plant: str, day: date) -> Revision[Representation] | None:
+        """An offer file restates it for its day, which spares a search of the earlier ones."""
+        if day not in self._represented:
+            self._represented[day] = self._by_subject(queries.LATEST_PER_DATE, Representation, day, day)
+        return self._represented[day].get(plant) or self.on(Representation, day).get(plant)
 
     def records(self, dataset: type[R], day: date) -> dict[str, R]:
         return {subject: revision.record for subject, revision in self.on(dataset, day).items()}
@@ -137,23 +137,23 @@ class Market:
     ) -> dict[tuple[date, str], Revision[R] | None]:
         """The latest revision for each date and subject in a range. None where it is a withdrawal."""
         return {
-            key: Revision(row.id, dataset.model_validate_json(row.record), row.assumed) if row.record else None
+            key: Revision(dataset, row.id, row.record, row.assumed) if row.record else None
             for key, row in self.latest_rows(dataset, first, last).items()
         }
 
     def latest_rows(self, dataset: type[Record], first: date, last: date) -> dict[tuple[date, str], Any]:
         """The same, unparsed, and in order of date."""
-        return {(row.day, row.subject): row for row in reversed(self._rows(_LATEST_PER_DATE, dataset, first, last))}
+        return {
+            (row.day, row.subject): row for row in reversed(self._rows(queries.LATEST_PER_DATE, dataset, first, last))
+        }
 
     def first_start_stop_offer(self, declared: Configuration, since: date) -> Revision[StartStopPrice] | None:
         """The earliest price in dollars for that configuration, on a day on which that fuel was declared."""
         first = max(since, self.earliest_seen_from(declared.day))
 
         def history(dataset: type[R], subject: str) -> list[Revision[R]]:
-            rows = self._rows(_EARLIEST_OF_SUBJECT, dataset, first, declared.day, subject=subject)
-            return [
-                Revision(row.id, dataset.model_validate_json(row.record), row.assumed) for row in rows if row.record
-            ]
+            rows = self._rows(queries.HISTORY_OF_SUBJECT, dataset, first, declared.day, subject=subject)
+            return [Revision(dataset, row.id, row.record, row.assumed) for row in rows if row.record]
 
         days = {
             found.record.day for found in history(Configuration, declared.plant) if found.record.fuel == declared.fuel
@@ -174,7 +174,7 @@ class Market:
         return None
 
     def agent_of(self, plant: str | None, day: date) -> str | None:
-        found = self.on(Representation, day).get(plant) if plant else None
+        found = self.representation(plant, day) if plant else None
         return found.record.agent if found else None
 
     def owner_of(self, record: Record, day: date) -> str | None:

@@ -24,10 +24,12 @@ def _in_range(day: date) -> date:
 
 def _written_as(pattern: str, example: str, suffix: str = "") -> BeforeValidator:
     # Pydantic alone would read a number as a Unix time.
+    fits = re.compile(pattern, re.ASCII).fullmatch
+
     def check(value: object) -> object:
         if isinstance(value, date):
             return value
-        if isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII):
+        if isinstance(value, str) and fits(value):
             return value + suffix
         raise ValueError(f"must be written like {example}")
 

@@ -4,6 +4,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from enum import StrEnum
+from functools import lru_cache
+from operator import attrgetter
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints, create_model
@@ -29,6 +31,7 @@ class Technology(StrEnum):
     INTERNATIONAL_LINK = "international_link"
 
 
+@lru_cache(maxsize=1 << 13)
 def _one_line(text: str) -> str:
     if not text.isprintable():
         raise ValueError("must not hold control or invisible characters")
@@ -50,16 +53,24 @@ Text = Annotated[
 def sorted_by(*fields: str, unique: bool = True) -> AfterValidator:
     """Put rows in one order, so that the order in which they were sent can never matter."""
 
-    def order(rows: tuple[Any, ...]) -> tuple[Any, ...]:
-        def key(row: Any) -> tuple[tuple[bool, Any], ...]:
-            return tuple((getattr(row, field) is None, getattr(row, field)) for field in fields)
+    values_of = attrgetter(*fields)
 
+    def key(row: Any) -> Any:
+        """A missing value goes last."""
+        values = values_of(row)
+        return values if len(fields) == 1 else tuple((value is None, value) for value in values)
+
+    def order(rows: tuple[Any, ...]) -> tuple[Any, ...]:
         if not unique:
             return tuple(sorted(rows, key=lambda row: (key(row), row.model_dump_json())))
-        repeated = [values for values, count in Counter(map(key, rows)).items() if count > 1]
-        if repeated:
-            names = ", ".join(" ".join(str(value) for absent, value in values if not absent) for values in repeated)
-            raise ValueError(f"lists the same {' and '.join(fields)} more than once: {names}")
+        counts = Counter(map(key, rows))
+        if len(counts) < len(rows):
+            repeated = {key(row): row for row in rows if counts[key(row)] > 1}.values()
+            names = (
+                " ".join(str(value) for field in fields if (value := getattr(row, field)) is not None)
+                for row in repeated
+            )
+            raise ValueError(f"lists the same {' and '.join(fields)} more than once: {', '.join(names)}")
         return tuple(sorted(rows, key=key))
 
     return AfterValidator(order)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import localcontext
 from enum import StrEnum
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Generic, Self, TypeVar
 
 from app.rules.calendar import Day
@@ -52,10 +52,14 @@ def fields_marked(inputs: type[Model], marker: type[Marker]) -> dict[str, Marker
 
 @dataclass(frozen=True)
 class Outcome:
-    result: dict[str, Any]
+    typed_result: Model
     steps: list[Step]
     readings: list[ReadingUsed]
     warnings: list[Caution]
+
+    @cached_property
+    def result(self) -> dict[str, Any]:
+        return self.typed_result.model_dump(mode="json")
 
 
 @dataclass(frozen=True)
@@ -73,4 +77,4 @@ class Procedure(Generic[InputsT]):
         trace = Trace(choices)
         with localcontext(ARITHMETIC):
             result = self.compute(inputs.completed(), trace)
-        return Outcome(result.model_dump(mode="json"), trace.steps, trace.readings, trace.warnings)
+        return Outcome(result, trace.steps, trace.readings, trace.warnings)

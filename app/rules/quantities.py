@@ -1,9 +1,12 @@
 """Exact numbers: how they are read, the precision they are worked at, and the one place they are rounded."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from decimal import MAX_PREC, ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import repeat
+from operator import is_
 from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
@@ -17,6 +20,8 @@ MAX_DECIMAL_PLACES = 20
 # Wide enough that sums and products of inputs are exact. Formulas divide last.
 ARITHMETIC = Context(prec=160)
 _ROUNDING = Context(prec=MAX_PREC)
+_STEPS = [Decimal(1).scaleb(-places) for places in range(MAX_DECIMAL_PLACES + 1)]
+_NUMERIC = (str, int, float, Decimal)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 
 T = TypeVar("T")
@@ -47,7 +52,7 @@ def _amount_from_text(text: str) -> Decimal:
 
 def amount(value: object) -> Decimal:
     """A finite number, zero or more, from a JSON number or string."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
+    if isinstance(value, bool) or not isinstance(value, _NUMERIC):
         raise ValueError("must be a number, or a string that holds one")
     text = str(value).strip()
     if len(text) > 2 * (MAX_WHOLE_DIGITS + MAX_DECIMAL_PLACES):
@@ -79,26 +84,58 @@ def _flag(value: object) -> bool:
     return value
 
 
+class DayValues(tuple[Decimal, ...]):
+    """24 amounts that have been checked. They are not checked again, and are written out only once."""
+
+    @cached_property
+    def written(self) -> list[str]:
+        return _each_once(plain, self)
+
+    @cached_property
+    def figures(self) -> list[str]:
+        return _each_once(rounded, self)
+
+
+NOTHING = DayValues((ZERO,) * PERIODS)
+
+
+def _each_once(convert: Callable[[Any], T], values: Sequence[Any]) -> list[T]:
+    """Most hourly values never change, or change little."""
+    if values and values.count(values[0]) == len(values):
+        return [convert(values[0])] * len(values)
+    converted = {value: convert(value) for value in set(values)}
+    return [converted[value] for value in values]
+
+
+def _read_day(read: Callable[[object], T], given: object) -> tuple[T, ...]:
+    if not isinstance(given, list | tuple):
+        return (read(given),) * PERIODS
+    if len(given) != PERIODS:
+        raise ValueError(f"has {len(given)} values; give {PERIODS}, or one value for all periods")
+    if all(map(is_, given, repeat(given[0]))):
+        with suppress(ValueError):
+            return (read(given[0]),) * PERIODS
+    values: list[T] = []
+    try:
+        for value in given:
+            values.append(read(value))
+    except ValueError as error:
+        raise ValueError(f"period {len(values) + 1}: {error}") from None
+    return tuple(values)
+
+
 def _hourly(read: Callable[[object], T]) -> PlainValidator:
-    def read_day(given: object) -> tuple[T, ...]:
-        if not isinstance(given, list | tuple):
-            return (read(given),) * PERIODS
-        if len(given) != PERIODS:
-            raise ValueError(f"has {len(given)} values; give {PERIODS}, or one value for all periods")
-        values: list[T] = []
-        try:
-            for value in given:
-                values.append(read(value))
-        except ValueError as error:
-            raise ValueError(f"period {len(values) + 1}: {error}") from None
-        return tuple(values)
-
-    return PlainValidator(read_day)
+    return PlainValidator(lambda given: _read_day(read, given))
 
 
-def _write_day(values: tuple[Decimal | None, ...]) -> list[str | None]:
-    written = {value: None if value is None else plain(value) for value in set(values)}
-    return [written[value] for value in values]
+def _day_values(given: object) -> DayValues:
+    return given if isinstance(given, DayValues) else DayValues(_read_day(amount, given))
+
+
+def _write_day(values: tuple[Decimal | None, ...]) -> Sequence[str | None]:
+    if isinstance(values, DayValues):
+        return values.written
+    return _each_once(lambda value: None if value is None else plain(value), values)
 
 
 def _day_schema(item: dict[str, Any]) -> dict[str, Any]:
@@ -118,7 +155,7 @@ _DAY_AS_TEXT = PlainSerializer(_write_day, return_type=list[str], when_used="jso
 Amount = Annotated[Decimal, PlainValidator(amount), _AS_TEXT, _ACCEPTS_NUMBER]
 Positive = Annotated[Decimal, PlainValidator(positive), _AS_TEXT, _ACCEPTS_NUMBER]
 Percentage = Annotated[Decimal, PlainValidator(_percentage), _AS_TEXT, _ACCEPTS_NUMBER]
-Hourly = Annotated[tuple[Decimal, ...], _hourly(amount), _DAY_AS_TEXT, _accepts_hourly(_NUMBER_OR_STRING)]
+Hourly = Annotated[tuple[Decimal, ...], PlainValidator(_day_values), _DAY_AS_TEXT, _accepts_hourly(_NUMBER_OR_STRING)]
 HourlyPositive = Annotated[tuple[Decimal, ...], _hourly(positive), _DAY_AS_TEXT, _accepts_hourly(_NUMBER_OR_STRING)]
 HourlyOrNull = Annotated[
     tuple[Decimal | None, ...],
@@ -140,7 +177,7 @@ Figure = Annotated[str, WithJsonSchema(_STRING)]
 
 def rounded(value: Decimal, places: int = 2) -> Figure:
     """Half up: prices, money and MW to 2 places, indices to 6."""
-    result = value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, _ROUNDING)
+    result = value.quantize(_STEPS[places], ROUND_HALF_UP, _ROUNDING)
     return format(result if result else result.copy_abs(), "f")
 
 
@@ -148,14 +185,12 @@ def rounded_or_none(value: Decimal | None, places: int = 2) -> Figure | None:
     return None if value is None else rounded(value, places)
 
 
-def rounded_all(values: Iterable[Decimal], places: int = 2) -> list[Figure]:
-    values = list(values)
-    figures = {value: rounded(value, places) for value in set(values)}
-    return [figures[value] for value in values]
+def rounded_all(values: Iterable[Decimal]) -> list[Figure]:
+    return values.figures if isinstance(values, DayValues) else _each_once(rounded, list(values))
 
 
 def truncated(value: Decimal, places: int = 0) -> Decimal:
-    return value.quantize(Decimal(1).scaleb(-places), ROUND_DOWN, _ROUNDING)
+    return value.quantize(_STEPS[places], ROUND_DOWN, _ROUNDING)
 
 
 def total(values: Iterable[Decimal]) -> Decimal:
@@ -163,7 +198,12 @@ def total(values: Iterable[Decimal]) -> Decimal:
 
 
 def hourly_total(days: Iterable[tuple[Decimal, ...]]) -> tuple[Decimal, ...]:
-    return tuple(map(total, zip((ZERO,) * PERIODS, *days, strict=True)))
+    parts = list(days) or [NOTHING]
+    if len(parts) == 1:
+        return parts[0]
+    if all(part.count(part[0]) == PERIODS for part in parts):
+        return (total(part[0] for part in parts),) * PERIODS
+    return tuple(map(total, zip(*parts, strict=True)))
 
 
 def interpolate(x: Decimal, start: tuple[Decimal, Decimal], end: tuple[Decimal, Decimal]) -> Decimal:

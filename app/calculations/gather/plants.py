@@ -43,7 +43,9 @@ def declared_plants(gathering: Gathering, technology: Technology | None = None) 
             gathering.need(Plant, unit.record.plant)
         elif technology in (None, entry.record.technology):
             plant = gathering.use(unit).plant
-            plants.setdefault(plant, DeclaredPlant(gathering.use(entry), [])).units.append(gathering.use(declared))
+            if plant not in plants:
+                plants[plant] = DeclaredPlant(gathering.use(entry), [])
+            plants[plant].units.append(gathering.use(declared))
     return plants
 
 
@@ -63,8 +65,11 @@ def lacks_availability(gathering: Gathering, plant: str) -> None:
 
 
 def agent_of(gathering: Gathering, plant: str, *, needed: bool = False) -> str | None:
-    found = gathering.need(Representation, plant) if needed else gathering.find(Representation, plant)
-    return found.agent if found else None
+    if found := gathering.market.representation(plant, gathering.day):
+        return gathering.use(found).agent
+    if needed:
+        gathering.need(Representation, plant)
+    return None
 
 
 def under_test(gathering: Gathering, plant: DeclaredPlant) -> Megawatts | None:

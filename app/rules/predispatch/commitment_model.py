@@ -16,6 +16,7 @@ LARGEST_MW = Decimal(10**5)
 LARGEST_PRICE = Decimal(10**8)
 LARGEST_START_STOP_PRICE = Decimal(10**11)
 FINEST_PLACES = 4
+HAIR_MW = Decimal("1e-7")
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -29,10 +30,13 @@ OPTIONS = {
 def suits_solver(blocks: Sequence[Block], demand: Sequence[Decimal]) -> bool:
     """Whether the numbers are neither too large nor too fine for floating point to tell the choices apart."""
     ranges = (
-        ({*demand, *(mw for block in blocks for mw in block.mw)}, LARGEST_MW),
+        ({mw for block in blocks for mw in block.mw}, LARGEST_MW),
         ({block.price for block in blocks}, LARGEST_PRICE),
         ({block.start_stop_price for block in blocks}, LARGEST_START_STOP_PRICE),
     )
+    # A forecast has many decimals. They matter only where they put it a hair from a sum of availabilities.
+    if any(mw > LARGEST_MW or 0 < abs(mw - round(mw, FINEST_PLACES)) < HAIR_MW for mw in demand):
+        return False
     return all(value <= top and value == truncated(value, FINEST_PLACES) for values, top in ranges for value in values)
 
 

@@ -9,7 +9,15 @@ from app.rules.predispatch.inputs import PredispatchInputs
 from app.rules.predispatch.schedule import Schedule, cheapest_schedule
 from app.rules.predispatch.valuation import BlockKind, Valuation, value_offers
 from app.rules.procedure import Kind, Procedure
-from app.rules.quantities import PERIODS, ZERO, Figure, hourly_total, rounded, rounded_all, rounded_or_none, total
+from app.rules.quantities import (
+    NOTHING,
+    Figure,
+    hourly_total,
+    rounded,
+    rounded_all,
+    rounded_or_none,
+    total,
+)
 from app.rules.trace import Trace
 
 
@@ -86,7 +94,7 @@ def block_rows(valuation: Valuation, schedule: Schedule) -> list[ValuedBlock]:
             price=rounded(block.price),
             start_stop_price=rounded(block.start_stop_price),
             quantity_mw=rounded_all(block.mw),
-            generation_mw=rounded_all(schedule.generation.get(block, (ZERO,) * PERIODS)),
+            generation_mw=rounded_all(schedule.generation.get(block, NOTHING)),
         )
         for block in valuation.blocks
     ]

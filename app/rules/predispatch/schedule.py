@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from operator import le, sub
 
 from app.rules.predispatch.commitment import running_plants
 from app.rules.predispatch.valuation import Block
-from app.rules.quantities import HOURS, PERIODS, ZERO, total
+from app.rules.quantities import HOURS, ZERO, total
 
 
 @dataclass(frozen=True)
@@ -48,16 +49,16 @@ class Schedule:
 def cheapest_schedule(blocks: Sequence[Block], demand: Sequence[Decimal], draw: Callable[[str], bytes]) -> Schedule:
     running = running_plants(blocks, demand, draw)
     unserved = list(demand)
-    marginal: list[Block | None] = [None] * PERIODS
     generation = {}
     for block in blocks:
         if block.start_stop_price and block not in running:
             continue
-        taken = tuple(map(min, block.mw, unserved))
-        for hour in HOURS:
-            if taken[hour]:
-                unserved[hour] -= taken[hour]
-                marginal[hour] = block
+        taken = block.mw if all(map(le, block.mw, unserved)) else tuple(map(min, block.mw, unserved))
         if any(taken):
             generation[block] = taken
+            unserved = list(map(sub, unserved, taken))
+        if not any(unserved):
+            break
+    dearest_first = list(reversed(generation))
+    marginal = [next((block for block in dearest_first if generation[block][hour]), None) for hour in HOURS]
     return Schedule(demand, generation, marginal, unserved)
