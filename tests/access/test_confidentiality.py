@@ -116,6 +116,7 @@ def planted(veedor):
         "other_id": [calculations[0], calculations[2], scenario["id"]],
         "submissions/id": [receipt["id"] for receipt in dispatch.read("/submissions", limit=1000)],
         "cases/id": [case],
+        "keys/id": [veedor.client("regulator", name="spare").read("/caller")["key_id"]],
         "sha256": [filed["history"][-1]["details"]["documents"][0]["sha256"]],
     }
 
