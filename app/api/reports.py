@@ -1,14 +1,151 @@
-"""Views over many days."""
+"""Flat rows over many days, for dashboards."""
 
-from app.api.routing import BeginRead, keyed_router
-from app.reports.reconciliation_totals import MonthTotals, month_totals
-from app.rules.calendar import Month
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from http import HTTPStatus
+from itertools import chain
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Header, Query, Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from app.api.documents import any_of
+from app.api.responses import Json
+from app.api.routing import BeginRead, camel, keyed_router, snake
+from app.reports.catalogue import REPORTS, ReportDescription, describe
+from app.reports.coverage import Run, coverage, coverage_table
+from app.reports.downloads import MEDIA_TYPES, FileFormat, file_chunks, report_sheets
+from app.reports.pages import read_page
+from app.reports.report import Grain, Report, row_model
+from app.reports.selection import Question, Selection, select_days
+from app.reports.tables import Table
+from app.rules.calendar import Day
+from app.rules.faults import Refusal, invalid
+from app.rules.model import Model, Name, derived_model
+from app.rules.procedure import Kind
 
 router = keyed_router("Reports")
 
+Names = Annotated[list[Name] | None, Query(description="The exact name. Repeat it for several.")]
+_ANSWERS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {media: {"schema": {"type": "string", "format": "binary"}} for media in MEDIA_TYPES.values()}},
+    304: {"description": "Nothing has changed since the ETag in `If-None-Match`."},
+}
 
-@router.get("/months/{month}/reconciliation-totals")
-def get_reconciliation_totals(month: Month, begin: BeginRead) -> MonthTotals:
-    """Payments by plant and by agent, from each day's current calculation."""
+
+class ReportPage(Model):
+    report: str
+    by: Grain
+    missing_days: int
+    stale_days: int
+    coverage: list[Run]
+    """Every day of the whole range, as runs of current, stale and missing days."""
+    next_cursor: str | None
+    """Send it as `cursor`, with the same parameters. Null on the last page."""
+
+
+@dataclass
+class _Asked:
+    """What every report route takes."""
+
+    first: Annotated[Day, Query(alias="from", description="The first operating day.")]
+    last: Annotated[Day, Query(alias="to", description="The last operating day, included.")]
+    format: Annotated[Literal["json", FileFormat], Query(description="`csv-es` is for Excel in Spanish.")] = "json"
+    if_none_match: Annotated[str | None, Header()] = None
+
+    def already_has(self, headers: Mapping[str, str]) -> bool:
+        tags = {tag.strip().removeprefix("W/") for tag in (self.if_none_match or "").split(",")}
+        return bool(tags & {"*", headers["ETag"].removeprefix("W/")})
+
+
+Asked = Annotated[_Asked, Depends()]
+
+
+def _headers(selection: Selection, *variant: object) -> dict[str, str]:
+    return {
+        # Weak, because a workbook holds the time at which it was written.
+        "ETag": f'W/"{selection.version(*variant)}"',
+        "Cache-Control": "private, no-cache",
+        "Vary": "Authorization",
+        "Veedor-Missing-Days": str(selection.missing_days),
+        "Veedor-Stale-Days": str(selection.stale_days),
+    }
+
+
+def _file(sheets: Mapping[str, Table], name: str, file_format: FileFormat, headers: dict[str, str]) -> Response:
+    chunks: Iterator[bytes] = file_chunks(sheets, file_format)
+    disposition = f'attachment; filename="{name}.{file_format.removesuffix("-es")}"'
+    headers = headers | {"Content-Disposition": disposition, "X-Content-Type-Options": "nosniff"}
+    # The first chunk is made here, while a failure can still be answered as one.
+    return StreamingResponse(chain([next(chunks)], chunks), headers=headers, media_type=MEDIA_TYPES[file_format])
+
+
+@router.get("/reports")
+def list_reports(begin: BeginRead) -> list[ReportDescription]:
+    """Every report, with its filters and its typed columns."""
+    return [describe(report) for report in REPORTS.values()]
+
+
+@router.get("/reports/coverage", response_model=list[Run], responses=_ANSWERS)
+def get_coverage(kind: Kind, asked: Asked, begin: BeginRead) -> Response:
+    """Which days are current, stale or missing for a kind of calculation."""
     with begin() as context:
-        return month_totals(context, month)
+        selection = select_days(context, Question(REPORTS[kind], asked.first, asked.last))
+    headers = _headers(selection, "coverage", asked.format)
+    if asked.already_has(headers):
+        return Response(status_code=HTTPStatus.NOT_MODIFIED, headers=headers)
+    if asked.format == "json":
+        return Json(coverage(selection), headers=headers)
+    name = f"{kind}_coverage_{asked.first}_{asked.last}"
+    return _file({"coverage": coverage_table(selection)}, name, asked.format, headers)
+
+
+def _add_route(report: Report) -> None:
+    rows = any_of([row_model(report, grain) for grain in report.columns])
+    page = derived_model(f"{camel(report.name)}Page", ReportPage, {"rows": (list[rows], Field())})  # type: ignore[valid-type]
+    filters = f"Filters: {', '.join(report.filters)}." if report.filters else "It takes no filter."
+    grains = f"The default is {report.default_grain}."
+
+    @router.get(
+        f"/reports/{report.name}",
+        name=f"report_{snake(report.name)}",
+        description=f"{report.description} {filters}",
+        response_model=page,
+        responses=_ANSWERS,
+    )
+    def read(
+        asked: Asked,
+        begin: BeginRead,
+        by: Annotated[Grain | None, Query(description=grains, json_schema_extra={"enum": [*report.columns]})] = None,
+        agent: Names = None,
+        group: Names = None,
+        plant: Names = None,
+        cursor: Annotated[str | None, Query(description="The last page's `next_cursor`.")] = None,
+        limit: Annotated[int, Query(ge=1, le=50_000, description="Rows in a JSON page.")] = 10_000,
+    ) -> Response:
+        if cursor and asked.format != "json":
+            raise Refusal([invalid("cursor", "is for JSON; a file always holds the whole range")])
+        question = Question(report, asked.first, asked.last, by, agent or (), group or (), plant or ())
+        with begin() as context:
+            selection = select_days(context, question)
+            headers = _headers(selection, asked.format, cursor, limit)
+            if asked.already_has(headers):
+                return Response(status_code=HTTPStatus.NOT_MODIFIED, headers=headers)
+            if asked.format == "json":
+                found = read_page(context, selection, cursor, limit)
+                about = ReportPage(
+                    report=report.name,
+                    by=question.grain,
+                    missing_days=selection.missing_days,
+                    stale_days=selection.stale_days,
+                    coverage=coverage(selection),
+                    next_cursor=found.next_cursor,
+                )
+                return Json(dict(about) | {"rows": found.rows}, headers=headers)
+        name = f"{report.name}_{question.grain}_{asked.first}_{asked.last}"
+        return _file(report_sheets(begin, selection), name, asked.format, headers)
+
+
+for _report in REPORTS.values():
+    _add_route(_report)

@@ -1,0 +1,112 @@
+"""What a report is: the facts that it takes from a day's result, and the columns that show them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from typing import Any, Literal
+from uuid import UUID
+
+from app.oversight.desk import CaseView
+from app.rules.model import Model, derived_model
+from app.rules.procedure import Kind
+
+Grain = Literal["hour", "day", "month"]
+Filter = Literal["agent", "group", "plant"]
+ALL_FILTERS: tuple[Filter, ...] = ("agent", "group", "plant")
+# One subject on one day. A list holds 24 hourly values, and `shown`, if present, says which hours get a row.
+Fact = dict[str, Any]
+# Holds only what JSON can: decimals, dates and ids are text.
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that a report is given of a day, already cut down to what the caller may read."""
+
+    result: Mapping[str, Any]
+    redacted: bool
+    agent_of: Callable[[str | None], str | None]
+    groups: Mapping[str, str]
+    cases: Sequence[CaseView]
+
+    def held(self, row: Mapping[str, Any]) -> Fact:
+        """With the agent and the group of its plant."""
+        agent = row["agent"] if "agent" in row else self.agent_of(row["plant"])
+        return {**row, "agent": agent, "group": agent and self.groups.get(agent, agent)}
+
+
+class Held(Model):
+    agent: str | None
+    group: str | None
+    """The agent's ultimate controller, or the agent itself."""
+
+
+class OfPlant(Held):
+    plant: str
+
+
+class _Day(Model):
+    day: date
+    """The operating day."""
+
+
+class _Hour(_Day):
+    period: int
+    """From 1, which is 00:00-01:00 in Bogotá."""
+    starts_at: datetime
+
+
+class _Month(Model):
+    month: str
+    """Such as 2021-06. Only its days within the range count."""
+    days: int
+    """How many days gave this row a figure."""
+
+
+class _Standing(Model):
+    status: Literal["current", "stale"]
+    """Stale if the inputs of a calculation behind the row have changed since."""
+    missing_days: int
+    """How many days of the whole range have no calculation."""
+
+
+class _OneCalculation(_Standing):
+    calculation_id: UUID
+
+
+class _ManyCalculations(_Standing):
+    calculation_ids: str
+    """Separated by spaces."""
+
+
+_FRAMES: dict[Grain, tuple[type[Model], type[Model]]] = {
+    "hour": (_Hour, _OneCalculation),
+    "day": (_Day, _OneCalculation),
+    "month": (_Month, _ManyCalculations),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    name: str
+    kind: Kind
+    description: str
+    facts: Callable[[Source], Iterable[Fact]]
+    columns: Mapping[Grain, type[Model]]
+    """The first grain is the default."""
+    filters: tuple[Filter, ...] = ALL_FILTERS
+    reads: Literal["result", "headline", "cases"] = "result"
+    """The headline is a dispatch's result without its plants and blocks, which are nearly all of its bulk."""
+
+    @property
+    def default_grain(self) -> Grain:
+        return next(iter(self.columns))
+
+
+@cache
+def row_model(report: Report, grain: Grain) -> type[Model]:
+    when, provenance = _FRAMES[grain]
+    parts = (when, report.columns[grain], provenance)
+    fields = {name: (field.annotation, field) for part in parts for name, field in part.model_fields.items()}
+    return derived_model(f"{report.name}-{grain}-row".title().replace("-", ""), Model, fields)

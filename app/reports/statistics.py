@@ -1,0 +1,64 @@
+"""How the figures of many hours or days become one. They are taken as stated, that is, already rounded."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from app.rules import quantities
+from app.rules.quantities import Figure, rounded
+
+# How often each value occurred. An hourly field gives 24 values a day, any other field one.
+Tally = Counter[Any]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """Marks a column of a summary. The columns with no mark say what a row is about."""
+
+    field: str
+    of: Callable[[Tally], Any]
+
+
+def _known(tally: Tally) -> dict[Figure, int]:
+    return {value: times for value, times in tally.items() if value is not None}
+
+
+def _sum(values: dict[Figure, int]) -> Decimal:
+    return quantities.total(Decimal(value) * times for value, times in values.items())
+
+
+def total(field: str) -> Statistic:
+    """Null if a part is: what is absent or withheld is never taken as zero."""
+    return Statistic(field, lambda tally: None if None in tally else rounded(_sum(tally)))
+
+
+def mean(field: str, places: int = 2) -> Statistic:
+    def of(tally: Tally) -> Figure | None:
+        known = _known(tally)
+        return rounded(_sum(known) / sum(known.values()), places) if known else None
+
+    return Statistic(field, of)
+
+
+def lowest(field: str) -> Statistic:
+    return Statistic(field, lambda tally: min(_known(tally), key=Decimal, default=None))
+
+
+def highest(field: str) -> Statistic:
+    return Statistic(field, lambda tally: max(_known(tally), key=Decimal, default=None))
+
+
+def count(field: str) -> Statistic:
+    """Adds up flags or whole numbers."""
+    return Statistic(field, lambda tally: sum(value * times for value, times in tally.items() if value))
+
+
+def count_of(field: str, value: str) -> Statistic:
+    return Statistic(field, lambda tally: tally[value])
+
+
+def unchanging(field: str) -> Statistic:
+    """The value if it never differs, else null."""
+    return Statistic(field, lambda tally: next(iter(tally)) if len(tally) == 1 else None)

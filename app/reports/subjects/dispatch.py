@@ -1,0 +1,129 @@
+"""Prices and generation in the predispatch and the programmed dispatch."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated
+
+from app.reports.report import Fact, OfPlant, Report, Source
+from app.reports.statistics import count, highest, lowest, mean, total
+from app.rules.model import Model, Technology
+from app.rules.procedure import Kind
+from app.rules.quantities import HOURS, Figure
+
+
+class PriceHour(Model):
+    price: Figure | None
+    """COP/MWh: the marginal offer price plus the uplift, within any limit. Null where nothing is available."""
+    marginal_offer_price: Figure | None
+    """XM's MPO, COP/MWh."""
+    uplift: Figure
+    """XM's Delta, COP/MWh."""
+    demand_mw: Figure
+    unserved_mw: Figure
+    marginal_plant: str | None
+    """Withheld from agents until publication."""
+    max_quantity_regime: bool
+    price_limit: Figure | None
+    """COP/MWh, under the regime."""
+    thermal_threshold: Figure | None
+    """COP/MWh, under the regime."""
+    demand_response_activated: bool | None
+
+
+class BalanceHour(Model):
+    demand_mw: Figure
+    unserved_mw: Figure
+
+
+class BalanceSummary(Model):
+    demand_mwh: Annotated[Figure, total("demand_mw")]
+    unserved_mwh: Annotated[Figure, total("unserved_mw")]
+    total_cost: Annotated[Figure | None, total("total_cost")]
+    """COP, at the prices as valued. Null if it is withheld on any of the days."""
+
+
+class PriceSummary(BalanceSummary):
+    mean_price: Annotated[Figure | None, mean("price")]
+    """COP/MWh, each hour weighing the same."""
+    lowest_price: Annotated[Figure | None, lowest("price")]
+    """COP/MWh."""
+    highest_price: Annotated[Figure | None, highest("price")]
+    """COP/MWh."""
+    mean_uplift: Annotated[Figure, mean("uplift")]
+    """COP/MWh."""
+    demand_response_hours: Annotated[int, count("demand_response_activated")]
+
+
+def _prices(source: Source) -> Iterator[Fact]:
+    response = source.result["demand_response"]
+    yield {**source.result, "demand_response_activated": response and response["activated"]}
+
+
+class Generator(OfPlant):
+    technology: Technology
+
+
+class GenerationHour(Generator):
+    generation_mw: Figure
+
+
+class GenerationSummary(Generator):
+    generation_mwh: Annotated[Figure, total("generation_mw")]
+    highest_generation_mw: Annotated[Figure, highest("generation_mw")]
+    running_hours: Annotated[int, count("running")]
+
+
+class ProgrammedHour(GenerationHour):
+    starts: bool
+    """Whether a thermal plant starts in this period."""
+
+
+class ProgrammedSummary(GenerationSummary):
+    starts: Annotated[int, count("starts")]
+
+
+def _generation(source: Source) -> Iterator[Fact]:
+    for row in source.result["plants"]:
+        running = {mw: bool(Decimal(mw)) for mw in set(row["generation_mw"])}
+        yield source.held(row) | {"running": [running[mw] for mw in row["generation_mw"]]}
+
+
+def _programme(source: Source) -> Iterator[Fact]:
+    for fact in _generation(source):
+        yield fact | {"starts": [hour + 1 in fact["start_periods"] for hour in HOURS]}
+
+
+REPORTS = (
+    Report(
+        "predispatch",
+        Kind.PREDISPATCH,
+        "The market's prices and demand in the ideal predispatch.",
+        _prices,
+        {"hour": PriceHour, "day": PriceSummary, "month": PriceSummary},
+        filters=(),
+        reads="headline",
+    ),
+    Report(
+        "predispatch-generation",
+        Kind.PREDISPATCH,
+        "Each plant's generation in the ideal predispatch.",
+        _generation,
+        {"hour": GenerationHour, "day": GenerationSummary, "month": GenerationSummary},
+    ),
+    Report(
+        "programmed-dispatch",
+        Kind.PROGRAMMED_DISPATCH,
+        "Each plant's generation and starts in the programmed dispatch.",
+        _programme,
+        {"hour": ProgrammedHour, "day": ProgrammedSummary, "month": ProgrammedSummary},
+    ),
+    Report(
+        "programmed-balance",
+        Kind.PROGRAMMED_DISPATCH,
+        "Demand, unserved demand and cost in the programmed dispatch.",
+        lambda source: [dict(source.result)],
+        {"hour": BalanceHour, "day": BalanceSummary, "month": BalanceSummary},
+        filters=(),
+        reads="headline",
+    ),
+)
