@@ -73,7 +73,7 @@ def test_price_setters_concentration_and_filters_follow_the_groups_of_each_day(t
 
     assert plants(group=ANDES) == ["12 ALTO", "12 PEÑÓN", "13 ALTO", "13 PEÑÓN", "13 RIO"]
     assert plants(group=ANDES, agent=COSTA) == ["13 RIO"]
-    assert plants(plant=["BAJO", "RIO"]) == ["12 BAJO", "12 RIO", "13 RIO", "13 BAJO"]
+    assert plants(plant=["BAJO", "RIO"]) == ["12 BAJO", "12 RIO", "13 BAJO", "13 RIO"]
     assert plants(plant="NOWHERE") == []
 
 

@@ -76,3 +76,18 @@ def test_no_view_can_be_written_to(veedor):
     for view in views:
         with pytest.raises(DBAPIError, match="cannot insert into view"), veedor.engine.begin() as connection:
             connection.execute(text(f"INSERT INTO reports.{view} DEFAULT VALUES"))
+
+
+def test_a_role_granted_the_views_reads_them_and_not_the_records(computed):
+    with computed.engine.connect() as connection:
+        # Never committed, because a role belongs to the whole server.
+        for statement in (
+            "CREATE ROLE dashboards",
+            "GRANT USAGE ON SCHEMA reports TO dashboards",
+            "GRANT SELECT ON ALL TABLES IN SCHEMA reports TO dashboards",
+            "SET LOCAL ROLE dashboards",
+        ):
+            connection.execute(text(statement))
+        assert connection.scalar(text("SELECT count(*) FROM reports.predispatch")) == 24
+        with pytest.raises(DBAPIError, match="permission denied"):
+            connection.execute(text("SELECT result FROM calculations"))
