@@ -6,11 +6,11 @@ from alembic import context
 from sqlalchemy import Connection
 
 from app.database.engine import connect
-from app.database.tables import metadata
+from app.database.schema import whole_schema
 
 
 def run(connection: Connection) -> None:
-    context.configure(connection=connection, target_metadata=metadata)
+    context.configure(connection=connection, target_metadata=whole_schema())
     with context.begin_transaction():
         context.run_migrations()
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from app.access.callers import Service
+from app.audit import keyring
 from app.database.embedded import embedded_postgres
 from app.demo.load import load_demo
 from tests.support import small_market
@@ -13,6 +14,16 @@ from tests.support.databases import Databases
 from tests.support.service import Clock, LiveServer, Veedor
 
 DEMO_LOADED_AT = "2024-03-20T12:00"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def audit_key_folder(tmp_path_factory):
+    """Keeps the tests, and the commands that they start, away from the user's own audit key."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        for setting in (keyring.FOLDER_SETTING, keyring.KEY_SETTING, keyring.TRUSTED_SETTING):
+            patch.delenv(setting, raising=False)
+        yield keyring.Keyring.from_environment().folder
 
 
 @pytest.fixture(scope="session")

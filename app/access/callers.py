@@ -11,6 +11,8 @@ from uuid import UUID
 
 from sqlalchemy import ColumnElement, Connection, Engine, Table, insert, true
 
+from app.audit.keyring import Keyring
+from app.audit.log import seal
 from app.market.snapshot import Market, last_submission
 from app.rules.calendar import day_of
 from app.rules.model import Model
@@ -87,9 +89,12 @@ class Context:
 class Service:
     engine: Engine
     now: Clock = system_clock
+    keyring: Keyring = field(default_factory=Keyring.from_environment)
 
     @contextmanager
     def begin(self, caller: Caller, as_of: datetime | None = None) -> Iterator[Context]:
         """Commits on leaving, or stores nothing if an exception leaves."""
         with self.engine.begin() as connection, localcontext(ARITHMETIC):
-            yield Context(connection, caller, self.now, as_of)
+            context = Context(connection, caller, self.now, as_of)
+            yield context
+            seal(connection, context.recorded, self.keyring, self.now)

@@ -11,6 +11,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from app.access.callers import Caller, Forbidden, Role, Service
+from app.audit.keyring import FOLDER_SETTING, Keyring
+from app.audit.log import adopt
 from app.database.engine import open_database
 from app.database.errors import DatabaseError
 from app.rules.faults import Conflict, NotFound, Refusal
@@ -38,11 +40,34 @@ def reported_errors() -> Iterator[None]:
         fail(str(error))
 
 
-@contextmanager
-def open_service(data_dir: Path, *, embedded: bool = False, stopped_status: int = 1) -> Iterator[Service]:
+def database_url() -> str | None:
+    return os.environ.get("DATABASE_URL") or None
+
+
+def keyring_for(data_dir: Path) -> Keyring:
+    with reported_errors():
+        return Keyring.from_environment(data_dir, embedded=database_url() is None)
+
+
+def leave_in_order(status: int = 1) -> None:
     for request in (signal.SIGTERM, signal.SIGHUP):
         # Leave through the `with` blocks, which stop the embedded server.
         if signal.getsignal(request) != signal.SIG_IGN:
-            signal.signal(request, lambda *_: sys.exit(stopped_status))
-    with reported_errors(), open_database(None if embedded else os.environ.get("DATABASE_URL"), data_dir) as engine:
-        yield Service(engine)
+            signal.signal(request, lambda *_: sys.exit(status))
+
+
+@contextmanager
+def open_service(data_dir: Path, *, embedded: bool = False, stopped_status: int = 1) -> Iterator[Service]:
+    """With `embedded`, the settings are ignored: the database and the audit key are the folder's own."""
+    leave_in_order(stopped_status)
+    keyring = Keyring(data_dir / "audit") if embedded else keyring_for(data_dir)
+    with reported_errors(), open_database(None if embedded else database_url(), data_dir) as engine:
+        service = Service(engine, keyring=keyring)
+        if keyring.existing_key() is None:
+            # Only with a new key. Later, a log with no signatures may be one that was stripped of them.
+            with engine.begin() as connection:
+                adopt(connection, keyring.signing_key(), service.now())
+        if not embedded:
+            # The processes that this one starts must sign with the same key.
+            os.environ[FOLDER_SETTING] = str(keyring.folder)
+        yield service

@@ -36,7 +36,7 @@ def _parse_url(url: str | URL) -> URL:
 
 def _standard_session(connection: psycopg.Connection, _record: object) -> None:
     """Whatever the server's own settings are."""
-    connection.execute("SET TIME ZONE 'UTC'; SET DateStyle = ISO; SET client_encoding = UTF8")
+    connection.execute("SET TIME ZONE 'UTC'; SET DateStyle = ISO; SET client_encoding = UTF8; SET bytea_output = hex")
     connection.commit()
 
 

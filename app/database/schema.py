@@ -1,15 +1,26 @@
 """Bringing a database up to this release's schema."""
 
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, MetaData
 
 import app
 from app.database.errors import DatabaseError
 from app.database.locks import Lock, acquire
+from app.database.tables import metadata
+
+
+def whole_schema() -> MetaData:
+    """With the tables of every module here whose name ends in `_tables`."""
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if module.name.endswith("_tables"):
+            import_module(f"{__package__}.{module.name}")
+    return metadata
 
 
 def _migrations_folder() -> Path:

@@ -153,3 +153,40 @@ case_events = Table(
     Column("details", JSON, nullable=False),
     UniqueConstraint("case_id", "number"),
 )
+
+audit_log = Table(
+    "audit_log",
+    metadata,
+    # From 0, with no gaps, in the order of commits.
+    Column("position", BigInteger, primary_key=True, autoincrement=False),
+    Column("record_table", Key, nullable=False),
+    Column("record_id", Key, nullable=False),
+    # Without it, a leaf's hash would let anyone test a guess at the record.
+    Column("salt", LargeBinary, nullable=False),
+    Column("leaf_hash", LargeBinary, nullable=False),
+    # The hashes of the full subtrees of 2, 4, 8... leaves that end here, one after another.
+    Column("subtrees", LargeBinary, nullable=False),
+    UniqueConstraint("record_table", "record_id"),
+)
+
+audit_checkpoints = Table(
+    "audit_checkpoints",
+    metadata,
+    Column("tree_size", BigInteger, primary_key=True, autoincrement=False),
+    Column("root_hash", Text, nullable=False),
+    Column("last_leaf_hash", Text, nullable=False),
+    Column("vouches_from", BigInteger, nullable=False),
+    Column("signed_at", Instant, nullable=False, index=True),
+    Column("public_key", Text, nullable=False),
+    Column("signature", Text, nullable=False),
+)
+
+audit_key_changes = Table(
+    "audit_key_changes",
+    metadata,
+    Column("id", Uuid, primary_key=True),
+    Column("previous_key", Text),
+    Column("public_key", Text, nullable=False),
+    Column("caller", JSONB, nullable=False),
+    Column("created_at", Instant, nullable=False),
+)
