@@ -1,5 +1,7 @@
 """Which routes enter the log of confidential reads. A new GET does, until it is named here as open."""
 
+import re
+
 from fastapi import Request
 from starlette.concurrency import run_in_threadpool
 
@@ -13,14 +15,17 @@ _OPEN = {
     "/v1/data",
     "/v1/keys",
     "/v1/keys/{id}",
+    "/v1/reports",
     "/v1/rules",
     *(f"/v1/data/{name}" for name, dataset in DATASETS.items() if dataset.PUBLIC),
 }
+# Hashes and public keys. To log a read of the latest checkpoint would also put that checkpoint out of date.
+_OPEN_AUDIT = re.compile(r"/v1/audit/.*(checkpoint|proof|inclusion|consistency|key)")
 
 
 def shows_confidential_data(method: str, path: str) -> bool:
     if method == "GET":
-        return path not in _OPEN
+        return not (path in _OPEN or _OPEN_AUDIT.match(path))
     # A replay and a scenario built on a stored day answer with what they read.
     return path.endswith(("/replay", "/scenarios"))
 

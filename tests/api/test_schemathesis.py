@@ -96,7 +96,8 @@ def send(case, veedor, client):
     """The answer's status, and what is wrong with it."""
     with requests.Session() as session:
         session.trust_env = False
-        response = case.call(veedor.url, session, {"Authorization": f"Bearer {client.key}"}, allow_redirects=False)
+        headers = {"Authorization": f"Bearer {client.key}"}
+        response = case.call(veedor.url, session, headers, allow_redirects=False, timeout=120)
     try:
         case.validate_response(response, checks=CHECKS)
     except FailureGroup as group:
