@@ -17,7 +17,7 @@ from app.reports.selection import Question, SelectedDay, Selection, select_days
 from app.reports.statistics import Statistic, Tally
 from app.rules.calendar import at, month_of
 from app.rules.model import Model
-from app.rules.quantities import HOURS
+from app.rules.quantities import PERIODS
 
 # The database generates it from `result`, so the two cannot differ.
 _HEADLINE = column("headline", JSON)
@@ -98,13 +98,18 @@ def _standing(selection: Selection, days: Days) -> Row:
     }
 
 
+def _by_hour(names: list[str], fact: Fact) -> Iterator[tuple[Any, ...]]:
+    """For each hour, whether it is shown, and then the values."""
+    values = [fact.get("shown", True), *(fact[name] for name in names)]
+    return zip(*(value if isinstance(value, list) else [value] * PERIODS for value in values), strict=True)
+
+
 def _hours(columns: type[Model], selected: SelectedDay, facts: list[Fact]) -> Iterator[Row]:
-    names = list(columns.model_fields)
-    for hour in HOURS:
-        when = {"period": hour + 1, "starts_at": at(selected.day, hour).isoformat()}
-        for fact in facts:
-            if "shown" not in fact or fact["shown"][hour]:
-                yield when | {name: fact[name][hour] if isinstance(fact[name], list) else fact[name] for name in names}
+    own = list(columns.model_fields)
+    names = ["period", "starts_at", *own]
+    for hour, of_hour in enumerate(zip(*(_by_hour(own, fact) for fact in facts), strict=True)):
+        when = hour + 1, at(selected.day, hour).isoformat()
+        yield from (dict(zip(names, when + values[1:], strict=True)) for values in of_hour if values[0])
 
 
 def batches(selection: Selection) -> Iterator[Days]:

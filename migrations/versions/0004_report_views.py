@@ -5,10 +5,14 @@ from alembic import op
 revision = "0004"
 down_revision = "0003"
 
+# Plants and blocks end a result, so cutting its text there saves parsing them on every insert. No JSON string can hold
+# these unescaped quotes. A result written in another layout is parsed whole.
 HEADLINE = """
 ALTER TABLE calculations ADD COLUMN headline jsonb GENERATED ALWAYS AS (
-    CASE WHEN number IS NOT NULL AND kind IN ('predispatch', 'programmed-dispatch')
-    THEN result::jsonb || '{"plants": [], "blocks": []}'::jsonb END
+    CASE WHEN number IS NOT NULL AND kind IN ('predispatch', 'programmed-dispatch') THEN
+        coalesce(left(result::text, nullif(strpos(result::text, ',"plants":['), 0) - 1) || '}', result::text)::jsonb
+        || '{"plants": [], "blocks": []}'::jsonb
+    END
 ) STORED
 """
 CURRENT = """(

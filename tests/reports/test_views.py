@@ -91,3 +91,10 @@ def test_a_role_granted_the_views_reads_them_and_not_the_records(computed):
         assert connection.scalar(text("SELECT count(*) FROM reports.predispatch")) == 24
         with pytest.raises(DBAPIError, match="permission denied"):
             connection.execute(text("SELECT result FROM calculations"))
+
+
+def test_a_headline_is_all_of_a_dispatchs_result_but_its_plants_and_blocks(computed):
+    stored = select(computed, "SELECT result, headline FROM calculations WHERE headline IS NOT NULL")
+    assert len(stored) == 2
+    for row in stored:
+        assert row["headline"] == row["result"] | {"plants": [], "blocks": []}
