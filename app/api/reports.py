@@ -14,6 +14,7 @@ from app.api.documents import any_of
 from app.api.responses import Json
 from app.api.routing import BeginRead, camel, keyed_router, snake
 from app.reports.catalogue import REPORTS, ReportDescription, describe
+from app.reports.changes import FeedPage, read_changes
 from app.reports.coverage import Run, coverage, coverage_table
 from app.reports.downloads import MEDIA_TYPES, FileFormat, file_chunks, report_sheets
 from app.reports.pages import read_page
@@ -99,6 +100,17 @@ def get_coverage(kind: Kind, asked: Asked, begin: BeginRead) -> Response:
         return Json(coverage(selection), headers=headers)
     name = f"{kind}_coverage_{asked.first}_{asked.last}"
     return _file({"coverage": coverage_table(selection)}, name, asked.format, headers)
+
+
+@router.get("/changes")
+def list_changes(
+    begin: BeginRead,
+    cursor: Annotated[str | None, Query(description="The last `next_cursor`, or `latest` to start from now.")] = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+) -> FeedPage:
+    """Submissions, official calculations and case events, in the order in which they were committed."""
+    with begin() as context:
+        return read_changes(context, cursor, limit)
 
 
 def _add_route(report: Report) -> None:
