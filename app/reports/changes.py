@@ -48,7 +48,8 @@ def _logged(table: Table) -> ColumnElement[bool]:
 
 def _readable(context: Context) -> Select[Any]:
     """Official calculations, and the submissions and cases that the caller may list."""
-    submission, of_case = submissions.c.id.is_not(None), cases.c.id.is_not(None)
+    submission: ColumnElement[bool] = submissions.c.id.is_not(None)
+    of_case: ColumnElement[bool] = cases.c.id.is_not(None)
     if context.caller.role == Role.AGENT:
         submission = submissions.c.caller["agent"].astext == context.caller.agent
         of_case = cases.c.agent == context.caller.agent
