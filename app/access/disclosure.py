@@ -7,7 +7,7 @@ from typing import Any
 
 from app.access.callers import Context, Role
 from app.market.datasets import declarations, hydrology, registry
-from app.market.force import timetable
+from app.market.force import Timetables
 from app.market.records import Record, RegistryEntry
 from app.market.snapshot import Market
 from app.rules.calendar import ONE_DAY, day_of
@@ -100,9 +100,10 @@ class Viewer:
         """The market, if given, must be the latest."""
         self._caller, self._today = context.caller, day_of(context.now())
         self._market = market or Market(context.connection)
+        self._timetables = Timetables(self._market)
 
     def is_published(self, day: date) -> bool:
-        return self._today >= timetable(self._market, day).offers_published_on(day)
+        return self._today >= self._timetables.on(day).offers_published_on(day)
 
     def own(self, day: date) -> AgentView | None:
         """None for the roles that read everything."""

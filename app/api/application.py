@@ -23,8 +23,9 @@ from app.api import (
     submissions,
 )
 from app.api.observation import Observed
-from app.api.problems import Problem, handle_errors
+from app.api.problems import handle_errors
 from app.api.settings import Settings
+from app.api.specification import finish
 
 DESCRIPTION = """\
 The calculations that CREG prescribes for Colombia's wholesale electricity market, stored with their inputs.
@@ -49,11 +50,7 @@ class _Application(FastAPI):
         return Observed(app, settings.log_requests)
 
     def openapi(self) -> dict[str, Any]:
-        document = super().openapi()
-        # No route declares it as a model, because FastAPI would publish that as application/json.
-        problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}", mode="serialization")
-        document["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}
-        return document
+        return self.openapi_schema or finish(super().openapi())
 
 
 def create_app(service: Service | None, settings: Settings | None = None) -> FastAPI:

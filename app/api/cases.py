@@ -54,4 +54,4 @@ def get_case_document(id: UUID, sha256: str, begin: BeginRead) -> Response:
     """A document attached to a justification."""
     with begin() as context:
         document, content = desk.read_document(context, id, sha256)
-    return download(content, document["filename"], document["media_type"])
+    return download(content, document["filename"])

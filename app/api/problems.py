@@ -10,6 +10,8 @@ from uuid import UUID
 import psycopg
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from pydantic import ConfigDict
+from pydantic.config import JsonDict
 from sqlalchemy import exc as database_errors
 from starlette.exceptions import HTTPException
 
@@ -24,7 +26,19 @@ MOST_ERRORS = 1000
 _log = logging.getLogger(__name__)
 
 
+_EXAMPLE: JsonDict = {
+    "type": "urn:veedor:problem:missing-inputs",
+    "title": "Inputs are missing",
+    "status": 422,
+    "detail": "demand is missing for 2021-06-14",
+    "errors": [{"code": "missing", "message": "demand is missing for 2021-06-14", "dataset": "demand"}],
+    "error_count": 1,
+}
+
+
 class Problem(Model):
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
     type: str
     title: str
     status: int

@@ -6,6 +6,8 @@ from urllib.parse import quote
 from fastapi import Response
 from pydantic_core import to_json
 
+OCTETS = "application/octet-stream"
+
 
 class Json(Response):
     """For documents that are already in shape. FastAPI would check and copy them again."""
@@ -16,7 +18,7 @@ class Json(Response):
         return content if isinstance(content, bytes) else to_json(content)
 
 
-def download(content: bytes, filename: str, media_type: str = "application/octet-stream") -> Response:
+def download(content: bytes, filename: str, media_type: str = OCTETS) -> Response:
     """Always an attachment, so that a browser never runs what a user uploaded."""
     headers = {
         "Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}",
@@ -26,5 +28,5 @@ def download(content: bytes, filename: str, media_type: str = "application/octet
 
 
 BINARY: dict[int | str, dict[str, Any]] = {
-    200: {"content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}
+    200: {"content": {OCTETS: {"schema": {"type": "string", "format": "binary"}}}}
 }

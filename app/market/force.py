@@ -1,6 +1,7 @@
 """Which rules, parameters and readings hold on a day."""
 
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from app.market.datasets.settings import ParameterValue, ReadingChoice, RegimePeriod, RulePeriod, covers
@@ -44,6 +45,24 @@ def dated_settings(market: Market, inputs: type[Model], day: date) -> dict[str, 
     return settings
 
 
-def timetable(market: Market, day: date) -> MarketTimetable:
-    """As set for that operating day."""
-    return MarketTimetable(**{name: value for name, (value, _) in dated_settings(market, MarketTimetable, day).items()})
+class Timetables:
+    """The timetable of any operating day, from one read of the parameters."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+
+    @cached_property
+    def _changes(self) -> list[tuple[date, str, Any]]:
+        """In order of date. A withdrawal brings the default back."""
+        fields = MarketTimetable.model_fields
+        return [
+            (day, name, revision.record.as_input() if revision else fields[name].default)
+            for (day, name), revision in self._market.dated(ParameterValue).items()
+            if name in fields
+        ]
+
+    def on(self, day: date) -> MarketTimetable:
+        values = {
+            name: value for since, name, value in self._changes if self._market.earliest_seen_from(day) <= since <= day
+        }
+        return MarketTimetable(**values)

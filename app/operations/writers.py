@@ -11,7 +11,7 @@ from app.market.changes import Change
 from app.market.datasets.declarations import InflexibilityRedispatch, Offer, RaisedAvailability
 from app.market.datasets.hydrology import RealTimeLevel, ReservoirLevel
 from app.market.datasets.registry import Representation
-from app.market.force import timetable
+from app.market.force import Timetables
 from app.market.records import Record, RegistryEntry
 from app.market.snapshot import Market
 from app.market.store import Effect
@@ -61,7 +61,7 @@ def permitted(context: Context, market: Market, changes: Sequence[Change]) -> li
     return [_stamped(context, market, change) for change in changes if not is_restated_by_agent(context, change)]
 
 
-def _closes(market: Market, effect: Effect) -> datetime | None:
+def _closes(timetables: Timetables, effect: Effect) -> datetime | None:
     record = effect.change.record
     day = record.dated
     if not record.FROM_AGENT:
@@ -71,16 +71,16 @@ def _closes(market: Market, effect: Effect) -> datetime | None:
     if isinstance(record, _LEVELS):
         # A first report is taken however late, and flagged. A correction must come before the offers that it shapes.
         day += 2 * ONE_DAY
-        return timetable(market, day).offers_close(day) if effect.replaces else None
-    return timetable(market, day).offers_close(day)
+        return timetables.on(day).offers_close(day) if effect.replaces else None
+    return timetables.on(day).offers_close(day)
 
 
 def check_deadlines(context: Context, market: Market, effects: Sequence[Effect], explained: bool) -> None:
     """After the close an agent is refused, and the dispatch centre must say why it changes what was declared."""
-    is_agent, now = context.caller.role == Role.AGENT, context.now()
+    is_agent, now, timetables = context.caller.role == Role.AGENT, context.now(), Timetables(market)
     faults: list[Fault] = []
     for effect in effects:
-        closes = _closes(market, effect) if is_agent or (effect.replaces and not explained) else None
+        closes = _closes(timetables, effect) if is_agent or (effect.replaces and not explained) else None
         if closes and now >= closes:
             remedy = "ask the dispatch centre to record a correction" if is_agent else "a correction needs a reason"
             cause = f"{effect.change.describe()} closed at {closes:%Y-%m-%d %H:%M} Bogotá time; {remedy}"

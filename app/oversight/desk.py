@@ -31,7 +31,9 @@ class CaseView(Model):
     late: bool | None
     """Whether the justification missed the deadline. Null while there is none."""
     offer_price: Figure
+    """COP/MWh."""
     reference_price: Figure
+    """COP/MWh."""
     calculation_id: UUID
     history: list[Event]
 

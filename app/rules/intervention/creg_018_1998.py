@@ -44,6 +44,7 @@ _GUARDED, _KEPT = Context(prec=60), Context(prec=50)
 
 class RecordedReferencePrice(Model):
     price: Positive
+    """COP/MWh."""
     justification: Text
 
 
@@ -67,7 +68,7 @@ class Result1998(Model):
     rationing_cost_2: Figure | None
     """CR2, COP/MWh."""
     reference_price: list[Figure | None] | None = None
-    """POR (precio de oferta de referencia). Withheld from agents, as it can be a rival's offer."""
+    """POR (precio de oferta de referencia), COP/MWh. Withheld from agents, as it can be a rival's offer."""
     reference_price_reason: str | None = None
     plants: list[IntervenedPlant]
     windows: list[WindowRow]

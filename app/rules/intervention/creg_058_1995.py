@@ -28,6 +28,7 @@ class Inputs1995(InterventionInputs):
 
 class Result1995(Model):
     rationing_cost: Figure | None
+    """COP/MWh."""
     plants: list[IntervenedPlant]
     windows: list[WindowRow]
 

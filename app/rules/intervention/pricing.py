@@ -36,7 +36,7 @@ class IntervenedPlant(Model):
     intervention_price: list[Figure | None]
     """PI (precio de intervención), COP/MWh. Null outside the windows, and where `reason` says why."""
     ordering_price: list[Figure | None] | None = None
-    """Under the 1995 rule: of plants with the same price, the lower goes first."""
+    """Under the 1995 rule: of plants with the same price, the lower goes first, COP/MWh."""
     reason: str | None = None
 
 

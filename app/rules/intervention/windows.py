@@ -48,6 +48,7 @@ class WindowRow(Model):
     plant: str
     source: Literal["daily_report", "real_time"]
     level: Figure
+    """In the unit of the inputs: MWh on a stored day."""
     detected_on: date
     starts_at: datetime
     ends_at: datetime

@@ -20,7 +20,9 @@ class PlantConduct(Model):
     agent: str
     technology: Technology
     offer_price: Figure
+    """COP/MWh."""
     reference_price: Figure | None
+    """COP/MWh."""
     status: Literal["reported", "cleared", "not_evaluable"]
     reason: str | None = None
     notice_day: date | None = None

@@ -35,6 +35,7 @@ class ValuedBlock(Model):
     price: Figure
     """As valued, COP/MWh."""
     start_stop_price: Figure
+    """COP."""
     quantity_mw: list[Figure]
     generation_mw: list[Figure]
 
@@ -43,7 +44,9 @@ class DemandResponse(Model):
     """From the predispatch that uses DCM only."""
 
     trigger_price: Figure | None
+    """COP/MWh."""
     price: list[Figure | None]
+    """COP/MWh."""
     unserved_mw: list[Figure]
     activated: list[bool] | None
     reason: str | None = None
@@ -53,14 +56,16 @@ class PredispatchResult(Model):
     price: list[Figure | None]
     """COP/MWh: the marginal offer price plus the uplift, within any limit. Null where nothing is available."""
     marginal_offer_price: list[Figure | None]
-    """XM's MPO."""
+    """XM's MPO, COP/MWh."""
     uplift: Figure
     """XM's Delta, COP/MWh."""
     demand_mw: list[Figure]
     unserved_mw: list[Figure]
     max_quantity_regime: bool
     price_limit: Figure | None
+    """COP/MWh."""
     thermal_threshold: Figure | None
+    """COP/MWh."""
     demand_response: DemandResponse | None
     total_cost: Figure | None = None
     """COP, at the prices as valued. Withheld from agents."""

@@ -22,7 +22,7 @@ class Intervention(Model):
     price: HourlyOrNull
     """COP/MWh. It replaces the offer in each period where it is not null."""
     ordering_price: HourlyOrNull | None = None
-    """Under the 1995 rule, what orders plants with equal prices."""
+    """Under the 1995 rule, what orders plants with equal prices, COP/MWh."""
     intervened: HourlyFlag | None = None
     """Marks the intervened periods, where some of them have no price."""
 

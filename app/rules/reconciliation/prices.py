@@ -31,10 +31,12 @@ class StartPrice(Model):
     price: Figure | None = None
     """PR (precio de reconciliación positiva), COP/MWh. It can be negative."""
     cost_term: Figure | None = None
+    """COP/MWh."""
     offer_term: Figure | None = None
+    """COP/MWh."""
     binding_term: Literal["cost", "offer"] | None = None
     price_other_sign: Figure | None = None
-    """PR with the other sign of Par."""
+    """PR with the other sign of Par, COP/MWh."""
     payment: Figure | None = None
     """COP: the unrounded PR times GSA."""
     reason: str | None = None

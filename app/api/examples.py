@@ -1,0 +1,79 @@
+"""A small request for each procedure. The OpenAPI document shows it with the result that the rule really gives."""
+
+from typing import Any
+
+from app.rules.catalogue import PROCEDURES
+from app.rules.procedure import Kind, Procedure
+
+_COSTS = {"csc": "120000", "ctc": "30000", "com": "15000", "ocv": "75000"}
+_HYDRO = {"plant": "LAKE", "technology": "reservoir_hydro", "availability_mw": "600", "offer_price": "300000"}
+_THERMAL = {"plant": "COAL", "technology": "thermal", "availability_mw": "300", "offer_price": "250000"}
+_DISPATCH = {"demand_mw": "700", "plants": [_HYDRO, _THERMAL | {"start_stop_price": "12000000"}]}
+_LOW_RESERVOIR = {
+    "plants": [
+        {"plant": f"PLANT {company}", "company": company, "offer_price": price, "availability_mw": "100"}
+        for company, price in (("A", "90000"), ("B", "120000"), ("C", "150000"), ("D", "180000"))
+    ],
+    "reservoirs": [
+        {"reservoir": "LAKE", "plant": "PLANT A", "level": "45"}
+        | {"upper_minimum": "60", "lower_minimum": "30", "technical_minimum": "10"}
+    ],
+}
+_CURVE = [{"served_pct": "100", "cost": "250000"}, {"served_pct": "10", "cost": "2050000"}]
+_START = {"plant": "COAL", "variable_costs": _COSTS, "offer_price": "260000", "security_generation_mwh": "2000"}
+_START_STOP = {
+    "base_start_stop_usd": "10000",
+    "ppi_base": "160",
+    "ppi_previous_month": "176",
+    "start_stop_usd": "12000",
+}
+
+_BY_RULE: dict[str, dict[str, Any]] = {
+    "creg-018-1998": {"cee": "10000", "rationing_curve": _CURVE},
+    "creg-058-1995": {"rationing_cost": "250000"},
+}
+_BY_KIND: dict[Kind, dict[str, Any]] = {
+    Kind.INTERVENTION_PRICES: _LOW_RESERVOIR,
+    Kind.MAX_DAILY_QUANTITY: {
+        "plants": [
+            {"plant": "LAKE", "useful_volume_mwh": "120000", "minimum_useful_volume_mwh": "80000"}
+            | {"inflow_mwh": "1000", "availability_mw": "600"}
+        ]
+    },
+    Kind.PREDISPATCH: _DISPATCH,
+    Kind.PROGRAMMED_DISPATCH: _DISPATCH,
+    Kind.COMMERCIAL_AVAILABILITY: {
+        "plants": [{"plant": "LAKE", "availability_mw": "600", "dcm_mw": "125", "programmed_generation_mw": "400"}]
+    },
+    Kind.PIVOTAL_REPORT: {
+        "day": "2023-04-04",
+        "demand_mw": "550",
+        "bolsa_prices": "200000",
+        "rationing_cost_step_1": "1480310",
+        "plants": [_HYDRO | {"agent": "A"}, _THERMAL | {"agent": "B", "variable_costs": _COSTS}],
+    },
+    Kind.RECONCILIATION_PRICES: {"exchange_rate": "4000", "starts": [_START | _START_STOP]},
+    Kind.SUMMER_STORAGE: {
+        "stored_energy_mwh": "600000",
+        "reservoirs": [
+            {"reservoir": name, "maximum_level_mwh": level, "waiting_volume_mwh": "0", "minimum_volume_mwh": "100000"}
+            for name, level in (("LAKE", "1000000"), ("POND", "400000"))
+        ],
+    },
+}
+
+
+def _inputs(procedure: Procedure[Any]) -> dict[str, Any]:
+    of_rule = _BY_RULE[procedure.rule.id] if procedure.kind == Kind.INTERVENTION_PRICES else {}
+    return _BY_KIND[procedure.kind] | of_rule
+
+
+def add_examples(document: dict[str, Any]) -> None:
+    for procedure in PROCEDURES:
+        rule, inputs = procedure.rule, _inputs(procedure)
+        body = document["paths"][f"/v1/scenarios/{procedure.kind}"]["post"]["requestBody"]["content"][
+            "application/json"
+        ]
+        body.setdefault("examples", {})[rule.id] = {"summary": rule.title, "value": {"rule": rule.id, "inputs": inputs}}
+        result = procedure.run(procedure.inputs.model_validate(inputs)).result
+        document["components"]["schemas"][procedure.result.__name__]["examples"] = [result]
