@@ -11,9 +11,10 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 from starlette.requests import ClientDisconnect
 
+from app.formats.limits import MOST_BYTES
 from app.rules.faults import Fault, Refusal
 
-MOST_BODY_BYTES = 32 * 2**20
+MOST_BODY_BYTES = MOST_BYTES
 MOST_NESTING = 20
 
 

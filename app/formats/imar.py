@@ -1,11 +1,15 @@
 """XM's published predispatch prices (iMAR)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from app.formats.text import decode, file_fault, read_rows
-from app.rules.faults import Fault, refuse
-from app.rules.quantities import PERIODS
+from app.formats.schedules import read_hourly_rows
+from app.formats.table import UNSTATED, Dialect, refuse_in_order
+from app.formats.text import file_fault, quoted, simplified
+from app.rules.quantities import rounded
+
+LABELS = ("Costo Marginal", "Delta", "MPO")
 
 
 @dataclass(frozen=True)
@@ -17,14 +21,25 @@ class PublishedPrices:
     """Files from before late November 2020 have only the first row."""
 
 
-def read_imar(content: bytes) -> PublishedPrices:
-    faults: list[Fault] = []
-    rows = {}
-    for row in read_rows(decode(content)):
-        if len(row.cells) != PERIODS + 1:
-            faults.append(row.fault("invalid", f"it has {len(row.cells) - 1} values, and must have {PERIODS}"))
-        rows[row.cells[0].lower()] = row.numbers(1, faults)
-    refuse(faults)
-    if "costo marginal" not in rows:
+def read_imar(content: bytes, dialect: Dialect = UNSTATED) -> PublishedPrices:
+    rows: dict[str, list[Decimal]] = {}
+    faults = []
+    for row, values in read_hourly_rows(content, dialect):
+        label = simplified(row.cells[0])
+        if label in rows or label not in map(simplified, LABELS):
+            cause = f"{quoted(row.cells[0])} is repeated, or is not one of {', '.join(LABELS)}"
+            faults.append(row.fault("invalid", cause, 1))
+        rows[label] = list(values)
+    refuse_in_order(faults)
+    price, uplift, marginal_offer_price = (rows.get(simplified(label)) for label in LABELS)
+    if price is None:
         raise file_fault("invalid", 'the file has no "Costo Marginal" row')
-    return PublishedPrices(rows["costo marginal"], rows.get("delta"), rows.get("mpo"))
+    return PublishedPrices(price, uplift, marginal_offer_price)
+
+
+def write_imar(price: Sequence[Decimal], marginal_offer_price: Sequence[Decimal], places: int) -> bytes:
+    """Delta is what separates the rounded rows, so the first row is always the sum of the other two."""
+    first, last = ([Decimal(rounded(value, places)) for value in row] for row in (price, marginal_offer_price))
+    delta = [whole - part for whole, part in zip(first, last, strict=True)]
+    rows = zip(LABELS, (first, delta, last), strict=True)
+    return "".join(f'"{label}",{",".join(map(str, values))}\r\n' for label, values in rows).encode()

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from app.formats.text import Row, decode, file_fault, read_rows
-from app.rules.faults import Fault, refuse
-from app.rules.quantities import PERIODS
+from app.formats.dates import Dates
+from app.formats.limits import MOST_FAULTS
+from app.formats.numbers import Numbers
+from app.formats.table import UNSTATED, Dialect, read_table, refuse_in_order
+from app.formats.text import Row, file_fault
+from app.rules.faults import Fault
+from app.rules.quantities import PERIODS, plain
 
-_HEADER = re.compile(r"ofertas\s+iniciales\s+para\s*:\s*(.*)", re.IGNORECASE)
-_AGENT = re.compile(r"agente\s*:\s*(.*)", re.IGNORECASE)
+_HEADER = re.compile(r"ofertas\s+iniciales\s+para\s*:", re.IGNORECASE)
+AGENT_LINE = re.compile(r"agente\s*:", re.IGNORECASE)
 _NUMBERED = re.compile(r"(PAP|PAPUSD)(\d{1,4})", re.ASCII)
 # How many numbers each known tag has. C holds one word, the fuel.
 _NUMBERS_IN = {"P": 1, "PAP": 1, "PAPUSD": 1, "CONF": 1} | dict.fromkeys(
@@ -30,7 +34,8 @@ class OfferLine:
 
     @property
     def words(self) -> list[str]:
-        return self.row.cells[2:]
+        """The values. Numbers are in one notation, whatever the file's."""
+        return [plain(number) for number in self.numbers] or self.row.cells[2:]
 
     @property
     def is_known(self) -> bool:
@@ -44,17 +49,19 @@ class OfferFile:
     lines: list[OfferLine]
     closed: bool
     """Whether it ends with an empty line, as every block of XM's own files does."""
+    faults: list[Fault]
+    """Of the lines that could not be read, which are left out."""
 
 
-def _header_day(row: Row, written: str, faults: list[Fault]) -> date | None:
+def _header_day(row: Row, written: str, dialect: Dialect, faults: list[Fault]) -> date | None:
     try:
-        return date.fromisoformat(written)
-    except ValueError:
-        faults.append(row.fault("invalid", f"{written!r} is not a date like 2021-06-14"))
+        return Dates([written], dialect.dates).day(written)
+    except ValueError as error:
+        faults.append(row.fault("invalid", str(error)))
         return None
 
 
-def _offer_line(row: Row, agent: str, faults: list[Fault]) -> OfferLine:
+def _offer_line(row: Row, agent: str, notation: Numbers, faults: list[Fault]) -> OfferLine:
     name, tag, *values = row.cells
     numbered = _NUMBERED.fullmatch(tag.upper())
     tag = numbered[1] if numbered else tag.upper()
@@ -62,7 +69,7 @@ def _offer_line(row: Row, agent: str, faults: list[Fault]) -> OfferLine:
     expected = _NUMBERS_IN[tag] if has_numbers else 1 if tag == "C" else len(values)
     if len(values) != expected:
         faults.append(row.fault("invalid", f"{name} {row.cells[1]} has {len(values)} values, and must have {expected}"))
-    numbers = row.numbers(2, faults) if has_numbers else []
+    numbers = notation.after(row, 2, faults) if has_numbers else []
     return OfferLine(row, agent, name, tag, int(numbered[2]) if numbered else None, numbers)
 
 
@@ -73,35 +80,46 @@ def _may_be_cut(last: Row) -> bool:
     return len(last.cells) < 3 or last.cells[1].upper() != "C"
 
 
-def read_offer_file(content: bytes) -> OfferFile:
-    text = decode(content)
-    rows = read_rows(text)
+def read_offer_lines(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:
+    """What can be read, so that the faults of its lines can be reported together with those of its names."""
+    table = read_table(content, dialect)
+    rows = table.rows
     day, agent = None, None
     agents: dict[str, Row] = {}
     lines: list[OfferLine] = []
     faults: list[Fault] = []
-    if not any(_AGENT.match(row.cells[0]) for row in rows):
+    if not any(AGENT_LINE.match(row.cells[0]) for row in rows):
         raise file_fault(
             "invalid", "the file has no `AGENTE: NAME` line, so it is not an offer file or it is cut short"
         )
+    notation = Numbers((cell for row in rows for cell in row.cells[2:]), dialect.decimal)
     for row in rows:
-        if header := _HEADER.fullmatch(row.cells[0]):
+        if (earlier := len(faults)) > MOST_FAULTS:
+            break
+        if _HEADER.match(row.cells[0]):
             if day or agent:
                 faults.append(row.fault("invalid", "a second header: send one day in each file"))
-            day = _header_day(row, header[1], faults)
-        elif block := _AGENT.fullmatch(", ".join(row.cells)):
-            agent = block[1]
+            day = _header_day(row, " ".join(row.cells).partition(":")[2].strip(), dialect, faults)
+        elif AGENT_LINE.match(row.cells[0]):
+            agent = " ".join(", ".join(row.cells).partition(":")[2].lstrip(", ").split())
             agents.setdefault(agent, row)
         elif agent is None:
-            faults.append(row.fault("invalid", "it comes before the first `AGENTE: NAME` line"))
+            # Anything shorter is a title.
+            if len(row.cells) >= 3:
+                faults.append(row.fault("invalid", "it comes before the first `AGENTE: NAME` line"))
         elif len(row.cells) < 3:
             faults.append(row.fault("invalid", "a line must be `NAME, TAG, values`; the file may be truncated"))
         else:
-            lines.append(_offer_line(row, agent, faults))
-    ending = text[len(text.rstrip(" \t\r\n,")) :].replace("\r\n", "\n").replace("\r", "\n")
-    if "\n" not in ending and _may_be_cut(rows[-1]):
+            line = _offer_line(row, agent, notation, faults)
+            lines += [line] if len(faults) == earlier else []
+    if table.final_line_ends == 0 and _may_be_cut(rows[-1]):
         faults.append(rows[-1].fault("truncated", "the file stops in this line, with no line end: it looks truncated"))
-    elif _AGENT.match(rows[-1].cells[0]):
+    elif AGENT_LINE.match(rows[-1].cells[0]):
         faults.append(rows[-1].fault("truncated", "the last agent has no lines: the file looks truncated"))
-    refuse(faults)
-    return OfferFile(day, agents, lines, closed=ending.count("\n") > 1)
+    return OfferFile(day, agents, lines, table.final_line_ends not in (0, 1), faults)
+
+
+def read_offer_file(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:
+    offers = read_offer_lines(content, dialect)
+    refuse_in_order(offers.faults)
+    return offers

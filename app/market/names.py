@@ -1,7 +1,7 @@
 """Finding the registered name for a name as someone wrote it."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -37,6 +37,6 @@ class Names:
                 return next(iter(fits))
         return None
 
-    def near(self, name: str) -> list[str]:
-        aliases = {without_spacing(alias): alias for alias in self._exact}
+    def near(self, name: str, among: Callable[[str], bool] = bool) -> list[str]:
+        aliases = {without_spacing(alias): alias for alias, registered in self._exact.items() if among(registered)}
         return [aliases[match] for match in get_close_matches(without_spacing(name), aliases, n=3, cutoff=0.7)]

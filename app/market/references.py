@@ -1,7 +1,8 @@
 """Every name in a record must be in the registry, and is stored as the registry writes it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from datetime import date
 
 from app.market.changes import Change
 from app.market.datasets.registry import Plant, Unit
@@ -14,10 +15,13 @@ MOST_SUGGESTED = 500
 
 
 class _Resolver:
-    def __init__(self, registry: Registry) -> None:
-        self._registry = registry
-        self._unknown: set[tuple[type[RegistryEntry], str]] = set()
+    def __init__(self, registry: Registry, agent: str | None) -> None:
+        self._registry, self._agent = registry, agent
+        self.unknown: dict[tuple[type[RegistryEntry], str], tuple[Fault, list[Change]]] = {}
         self.faults: list[Fault] = []
+
+    def _may_describe(self, entry: RegistryEntry, day: date) -> bool:
+        return self._agent is None or self._registry.is_own(self._agent, entry, day)
 
     def _views(self, change: Change) -> Iterator[RegistryDay]:
         """A record that stays valid may name something that is registered only from a later day."""
@@ -27,20 +31,22 @@ class _Resolver:
         )
 
     def _report_unknown(self, change: Change, named: type[RegistryEntry], name: str) -> None:
-        if (named, name) in self._unknown:
+        if (named, name) in self.unknown:
+            self.unknown[named, name][1].append(change)
             return
-        self._unknown.add((named, name))
         noun, day = named.KEY[0], change.record.dated
-        near = self._registry.on(day).names(named).near(name) if len(self._unknown) <= MOST_SUGGESTED else []
+        view, near = self._registry.on(day), []
+        if len(self.unknown) < MOST_SUGGESTED:
+            near = view.names(named).near(name, lambda known: self._may_describe(view.all(named)[known], day))
         cause = f"the {noun} {name} is not in the registry on {day}" + (f"; near: {', '.join(near)}" if near else "")
-        self.faults.append(change.fault(f"unknown-{noun}", cause, subject=name, suggestions=near))
+        self.unknown[named, name] = (change.fault(f"unknown-{noun}", cause, subject=name, suggestions=near), [change])
 
     def _check_technology(self, change: Change, view: RegistryDay, named: type[RegistryEntry], name: str) -> None:
         allowed = change.record.TECHNOLOGIES
         if allowed is None or named not in (Plant, Unit):
             return
         plant = view.all(Plant).get(view.all(Unit)[name].plant if named is Unit else name)
-        if plant and plant.technology not in allowed:
+        if plant and plant.technology not in allowed and self._may_describe(plant, change.record.dated):
             kinds = " or ".join(sorted(allowed))
             cause = f"{change.record.DATASET} is for {kinds} plants, and {plant.plant} is {plant.technology}"
             self.faults.append(change.fault("wrong-technology", cause))
@@ -64,14 +70,32 @@ class _Resolver:
         return replace(change, record=record.model_copy(update=renamed)) if renamed else change
 
 
-def with_registered_names(registry: Registry, changes: Sequence[Change]) -> list[Change]:
-    """Refuses unknown names, all at once, and two changes to one record."""
-    resolver = _Resolver(registry)
+@dataclass(frozen=True)
+class Resolved:
+    changes: list[Change]
+    """Those whose names are all registered."""
+    unknown: list[tuple[Fault, list[Change]]]
+    """Each name that is not, with the changes that use it."""
+    faults: list[Fault]
+
+
+def resolve_names(registry: Registry, changes: Sequence[Change], agent: str | None = None) -> Resolved:
+    """For an agent, the faults describe and suggest only what it represents."""
+    resolver = _Resolver(registry, agent)
     resolved = [resolver.resolve(change) for change in changes]
+    unknown = list(resolver.unknown.values())
+    left_out = {id(change) for _, users in unknown for change in users}
+    known = [after for before, after in zip(changes, resolved, strict=True) if id(before) not in left_out]
     first: dict[tuple[object, ...], Change] = {}
-    for change in resolved:
+    for change in known:
         earlier = first.setdefault((type(change.record), change.record.subject, change.record.dated), change)
         if earlier is not change:
             resolver.faults.append(change.fault("repeated", f"{change.describe()} is also given at {earlier.place}"))
-    refuse(resolver.faults)
-    return resolved
+    return Resolved(known, unknown, resolver.faults)
+
+
+def with_registered_names(registry: Registry, changes: Sequence[Change], agent: str | None = None) -> list[Change]:
+    """Refuses unknown names, all at once, and two changes to one record."""
+    resolved = resolve_names(registry, changes, agent)
+    refuse([*(fault for fault, _ in resolved.unknown), *resolved.faults])
+    return resolved.changes

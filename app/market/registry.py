@@ -8,14 +8,14 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from app.market.changes import Change
-from app.market.datasets.registry import Agent, AgentControl, CascadeLink, Plant, Reservoir, Unit
+from app.market.datasets.registry import Agent, AgentControl, CascadeLink, Plant, Reservoir, River, Unit
 from app.market.names import Names
 from app.market.records import RegistryEntry
 from app.market.snapshot import Market
 
 E = TypeVar("E", bound=RegistryEntry)
 Entries = dict[type[RegistryEntry], dict[str, Any]]
-ENTRY_TYPES: tuple[type[RegistryEntry], ...] = (Agent, AgentControl, Plant, Unit, Reservoir, CascadeLink)
+ENTRY_TYPES: tuple[type[RegistryEntry], ...] = (Agent, AgentControl, Plant, Unit, Reservoir, River, CascadeLink)
 # What each field of a record names.
 NAMED_BY_FIELD: dict[str, type[RegistryEntry]] = {
     "agent": Agent,
@@ -25,6 +25,7 @@ NAMED_BY_FIELD: dict[str, type[RegistryEntry]] = {
     "downstream_plant": Plant,
     "unit": Unit,
     "reservoir": Reservoir,
+    "river": River,
 }
 
 
@@ -73,6 +74,9 @@ class Registry:
                         entries[dataset][subject] = entry
             self._days[earliest, count] = RegistryDay(entries)
         return self._days[earliest, count]
+
+    def is_own(self, agent: str, entry: RegistryEntry, day: date) -> bool:
+        return self._market.owner_of(entry, day) == agent
 
     def from_day(self, day: date) -> Iterator[RegistryDay]:
         """As it is on that day, and then after each later change."""

@@ -69,6 +69,17 @@ class Reservoir(RegistryEntry):
     plant: Name
 
 
+class River(RegistryEntry):
+    """The rivers whose flow XM measures, and the plant that each one feeds."""
+
+    DATASET = "rivers"
+    KEY = ("river",)
+    TECHNOLOGIES = HYDRO
+
+    river: Name
+    plant: Name
+
+
 class CascadeLink(RegistryEntry):
     """A plant that discharges into another."""
 

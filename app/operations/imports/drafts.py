@@ -1,26 +1,43 @@
 """Records built from a file's rows, with every fault kept for one refusal."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import ValidationError
 
+from app.access.callers import Context
+from app.formats.table import refuse_in_order
 from app.formats.text import Row
 from app.market.changes import Change
 from app.market.records import Record
-from app.rules.faults import Fault, field_faults, refuse
+from app.market.references import resolve_names
+from app.market.registry import Registry
+from app.market.snapshot import Market
+from app.rules.faults import Fault, field_faults
+
+
+def _skipped(fault: Fault, changes: list[Change]) -> Fault:
+    days = [change.record.dated for change in changes]
+    extent = f"its {len(days)} records from {min(days)} to {max(days)} are" if len(days) > 1 else "its record is"
+    return fault.model_copy(update={"message": f"{fault.message}; {extent} not stored"})
 
 
 class Drafts:
-    def __init__(self) -> None:
-        self._changes: list[Change] = []
-        self.faults: list[Fault] = []
+    def __init__(self, faults: Iterable[Fault] = ()) -> None:
+        self.changes: list[Change] = []
+        self.faults = list(faults)
 
-    def add(self, row: Row, dataset: type[Record], **fields: Any) -> None:
+    def add(self, row: Row, dataset: type[Record], /, **fields: Any) -> None:
         try:
-            self._changes.append(Change(dataset.model_validate(fields), line=row.line))
+            self.changes.append(Change(dataset.model_validate(fields), line=row.line))
         except ValidationError as error:
             self.faults += (row.fault(fault.code, fault.message) for fault in field_faults(error))
 
-    def changes(self) -> list[Change]:
-        refuse(sorted({fault.message: fault for fault in self.faults}.values(), key=lambda fault: fault.line or 0))
-        return self._changes
+    def registered(
+        self, context: Context, market: Market, skip_unknown: bool = False
+    ) -> tuple[list[Change], list[Fault]]:
+        """The changes under their registered names, and a warning for each unknown name that was skipped."""
+        resolved = resolve_names(Registry(market, self.changes), self.changes, context.caller.agent)
+        refused = [] if skip_unknown and resolved.changes else [fault for fault, _ in resolved.unknown]
+        refuse_in_order([*self.faults, *resolved.faults, *refused])
+        return resolved.changes, [_skipped(fault, changes) for fault, changes in resolved.unknown]

@@ -4,6 +4,7 @@ from datetime import date
 
 from app.access.callers import Context
 from app.formats.forecast import DAYS, read_forecast
+from app.formats.table import UNSTATED, Dialect
 from app.market.changes import Change
 from app.market.datasets.system import Demand
 from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
@@ -12,12 +13,12 @@ from app.rules.calendar import LAST_DAY, ONE_DAY
 from app.rules.faults import invalid, refuse
 
 
-def import_forecast(context: Context, content: bytes, week: date, terms: Terms = DEFAULT_TERMS) -> Submitted:
+def import_forecast(context: Context, content: bytes, week: date, terms: Terms = DEFAULT_TERMS, dialect: Dialect = UNSTATED) -> Submitted:
     require_writer(context.caller, Demand)
     if week.weekday():
         refuse([invalid("week", f"{week} is a {week:%A}; give the Monday, {week - week.weekday() * ONE_DAY}")])
     if week + (DAYS - 1) * ONE_DAY > LAST_DAY:
         refuse([invalid("week", f"it runs past {LAST_DAY}")])
-    days = enumerate(read_forecast(content))
+    days = enumerate(read_forecast(content, dialect))
     changes = [Change(Demand(day=week + offset * ONE_DAY, demand_mw=demand)) for offset, demand in days]
     return submit(context, lock_market(context), changes, Origin("demand-forecast", content, week), terms)

@@ -4,26 +4,22 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
-from pydantic import TypeAdapter, ValidationError
-
-from app.access.callers import Context, Role
-from app.formats.ofei import OfferFile, read_offer_file
+from app.access.callers import Context, Forbidden, Role
+from app.formats.ofei import OfferFile, read_offer_lines
+from app.formats.table import UNSTATED, Dialect, refuse_in_order
 from app.market.changes import Change
 from app.market.datasets.declarations import Offer, StartStopPrice
-from app.market.datasets.registry import Plant, Representation
+from app.market.datasets.registry import Plant, Representation, Unit
 from app.market.history import imported_from
-from app.market.references import with_registered_names
-from app.market.registry import Registry
+from app.market.registry import Registry, RegistryDay
 from app.market.snapshot import Market
 from app.operations.imports.offer_records import DECLARATIONS, OfferRecords
 from app.operations.receipts import OFFER_FILE
 from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
 from app.operations.writers import require_writer
-from app.rules.calendar import Day
-from app.rules.faults import Fault, Refusal, field_faults, invalid, missing, refuse
+from app.rules.faults import Fault, Refusal, invalid, missing, refuse
 from app.rules.model import Technology
 
-_DAY: TypeAdapter[date] = TypeAdapter(Day)
 # A cut between two lines leaves no mark. It is inferred in a whole market's file that lacks this share of the plants.
 WHOLE_MARKET_AGENTS = 5
 ABSENT_SHARE_OF_A_CUT_FILE = 0.2
@@ -32,12 +28,10 @@ ABSENT_SHARE_OF_A_CUT_FILE = 0.2
 def _day_of(offers: OfferFile, day: date | None) -> date:
     if offers.day and day and offers.day != day:
         refuse([invalid("day", f"it is {day}, and the file's header says {offers.day}")])
-    if not (offers.day or day):
-        refuse([missing("day", "the file has no `Ofertas Iniciales para` header, so give ?day=")])
-    try:
-        return _DAY.validate_python(offers.day or day)
-    except ValidationError as error:
-        raise Refusal(field_faults(error, "the header's day")) from None
+    if found := offers.day or day:
+        return found
+    refuse_in_order(offers.faults)
+    raise Refusal([missing("day", "the file has no `Ofertas Iniciales para` header, so give the option `day`")])
 
 
 def _absent_plants(market: Market, day: date, offers: OfferFile, changes: list[Change]) -> Iterator[Fault]:
@@ -84,6 +78,21 @@ def _dropped(market: Market, day: date, changes: list[Change], agents: set[str] 
             yield Change(record, withdraws=True)
 
 
+def _require_own_block(
+    agent: str, market: Market, registry: RegistryDay, day: date, offers: OfferFile, records: OfferRecords
+) -> None:
+    """Before anything stored is compared with the file, so that no answer depends on what a rival sent."""
+    for name, row in offers.agents.items():
+        if records.agents[name] != agent:
+            raise Forbidden(f"line {row.line}: {agent} may send only its own `AGENTE` block")
+    own = market.plants_of(agent, day)
+    for line in offers.lines:
+        unit = registry.names(Unit).find(line.name)
+        plants = {registry.names(Plant).find(line.name), unit and registry.all(Unit)[unit].plant} - {None}
+        if plants and not plants & own:
+            raise Forbidden(f"line {line.row.line}: {line.name} is not about a plant of {agent} on that day")
+
+
 def import_offers(
     context: Context,
     content: bytes,
@@ -91,14 +100,18 @@ def import_offers(
     partial: bool = False,
     register_minor_units: bool = False,
     terms: Terms = DEFAULT_TERMS,
+    dialect: Dialect = UNSTATED,
 ) -> Submitted:
     require_writer(context.caller, Offer)
     partial |= context.caller.role == Role.AGENT
-    offers = read_offer_file(content)
+    offers = read_offer_lines(content, dialect)
     day = _day_of(offers, day)
     market = lock_market(context)
-    records = OfferRecords(offers, day, Registry(market).on(day), register_minor_units)
-    changes = with_registered_names(Registry(market, records.changes), records.changes)
+    registry = Registry(market).on(day)
+    records = OfferRecords(offers, day, registry, register_minor_units)
+    if context.caller.agent:
+        _require_own_block(context.caller.agent, market, registry, day, offers, records)
+    changes, _ = records.drafts.registered(context, market)
     warnings = [
         *records.warnings,
         *_tag_warnings(offers),

@@ -47,16 +47,15 @@ def _meaning(line: OfferLine) -> tuple[type[Record], str, Any]:
 
 class OfferRecords:
     def __init__(self, offers: OfferFile, day: date, registry: RegistryDay, register_minor_units: bool) -> None:
-        self._day, self._registry, self._drafts = day, registry, Drafts()
+        self._day, self._registry, self.drafts = day, registry, Drafts(offers.faults)
         self.warnings: list[Fault] = []
         self.agents = {name: registry.names(Agent).find(name) or name for name in offers.agents}
         for name, row in offers.agents.items():
             if self.agents[name] not in registry.all(Agent):
-                self._drafts.add(row, Agent, agent=name, valid_from=day)
+                self.drafts.add(row, Agent, agent=name, valid_from=day)
         self._new_units = self._register_minor_units(offers) if register_minor_units else set()
         self._represented: dict[str, OfferLine] = {}
         self._add_declarations(offers)
-        self.changes = self._drafts.changes()
 
     def _register_minor_units(self, offers: OfferFile) -> set[str]:
         units, plants = self._registry.names(Unit), self._registry.names(Plant)
@@ -64,8 +63,8 @@ class OfferRecords:
         # A unit named like a plant is that plant's, and a person must say so.
         new = {name: line for name, line in unknown.items() if not plants.find(name)}
         for name, line in new.items():
-            self._drafts.add(line.row, Plant, plant=name, technology=Technology.MINOR, valid_from=self._day)
-            self._drafts.add(line.row, Unit, unit=name, plant=name, valid_from=self._day)
+            self.drafts.add(line.row, Plant, plant=name, technology=Technology.MINOR, valid_from=self._day)
+            self.drafts.add(line.row, Unit, unit=name, plant=name, valid_from=self._day)
             fault = line.row.fault("registered-minor-unit", f"{name} is registered as a minor plant from {self._day}")
             self.warnings.append(fault.model_copy(update={"subject": name}))
         return set(new)
@@ -86,10 +85,10 @@ class OfferRecords:
     def _represent(self, plant: str, line: OfferLine) -> None:
         first = self._represented.setdefault(plant, line)
         if first is line:
-            self._drafts.add(line.row, Representation, plant=plant, agent=self.agents[line.agent], valid_from=self._day)
+            self.drafts.add(line.row, Representation, plant=plant, agent=self.agents[line.agent], valid_from=self._day)
         elif self.agents[first.agent] != self.agents[line.agent]:
             cause = f"{plant} is in the block of {line.agent} here, and of {first.agent} in line {first.row.line}"
-            self._drafts.faults.append(line.row.fault("two-agents", cause))
+            self.drafts.faults.append(line.row.fault("two-agents", cause))
 
     def _add_declarations(self, offers: OfferFile) -> None:
         records: dict[tuple[Any, ...], tuple[OfferLine, dict[str, Any]]] = {}
@@ -101,10 +100,10 @@ class OfferRecords:
             if (first := given.setdefault((*identity, field), line)) is not line:
                 what = "price" if dataset is Offer else f"{line.row.cells[1]} line"
                 cause = f"a second {what} for {line.name}; the first is in line {first.row.line}"
-                self._drafts.faults.append(line.row.fault("repeated", cause))
+                self.drafts.faults.append(line.row.fault("repeated", cause))
             fields = records.setdefault(identity, (line, key))[1]
             fields[field] = value
             if dataset is OtherDeclaration:
                 fields["agent"] = self.agents[line.agent]
         for (dataset, *_), (line, fields) in records.items():
-            self._drafts.add(line.row, dataset, day=self._day, **fields)
+            self.drafts.add(line.row, dataset, day=self._day, **fields)

@@ -1,0 +1,104 @@
+"""Dates and times as a file writes them: ISO, day first, month first, in words, or as Excel's serial numbers."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import Literal
+
+from app.formats.text import quoted
+from app.rules.calendar import BOGOTA, FIRST_DAY, LAST_DAY
+
+DateOrder = Literal["day-first", "month-first"]
+_EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=BOGOTA)
+_MONTH_NAMES = (
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "january february march april may june july august september october november december",
+)
+_MONTHS = {
+    name[:length]: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), 1)
+    for length in (3, 4, None)
+}
+_TIME = re.compile(r"(.+?)(?:t|,? +)(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:([ap])\.? ?m\.?)? ?(z|[+-]\d\d(?::?\d\d)?)?")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)")
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
+_LONGEST = 50
+
+
+def _in_words(text: str) -> list[str]:
+    return [word for word in re.split(r"[-/., ]+", text) if word and word not in ("de", "del")]
+
+
+class Dates:
+    def __init__(self, cells: Iterable[str], stated: DateOrder | None) -> None:
+        """The cells are the file's dates. One with a part above 12 settles the order of the others."""
+        self._order, self._stated = stated, stated
+        self._known: dict[str, datetime] = {}
+        parts = [(int(m[1]), int(m[2])) for m in map(_YEAR_LAST.match, set(cells)) if m]
+        day_first, month_first = sum(a > 12 >= b for a, b in parts), sum(b > 12 >= a for a, b in parts)
+        if not stated and (day_first or month_first):
+            self._order = "day-first" if day_first >= month_first else "month-first"
+        # Where the file contradicts itself, it settles nothing.
+        self._settled = bool(stated) or bool(day_first) != bool(month_first)
+
+    def _year_last(self, first: int, second: int, year: str) -> tuple[int, int, int]:
+        if (len(year) == 2 and not self._stated) or (not self._settled and first != second and max(first, second) < 13):
+            raise LookupError
+        century = 0 if len(year) == 4 else 1900 if int(year) >= FIRST_DAY.year % 100 else 2000
+        day, month = (second, first) if self._order == "month-first" else (first, second)
+        return century + int(year), month, day
+
+    def _date(self, text: str) -> date:
+        if match := _YEAR_FIRST.fullmatch(text):
+            return date(*(int(part) for part in match.groups() if part))
+        if match := _YEAR_LAST.fullmatch(text):
+            return date(*self._year_last(int(match[1]), int(match[2]), match[3]))
+        first, second, year = _in_words(text)
+        day, month = (second, first) if first in _MONTHS else (first, second)
+        if month not in _MONTHS:
+            raise ValueError
+        return date(self._year_last(1, 1, year)[0], _MONTHS[month], int(day))
+
+    def _moment(self, text: str) -> datetime:
+        if _SERIAL.fullmatch(text):
+            return _EXCEL_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 24 * 60))
+        match = _TIME.fullmatch(text)
+        if not match:
+            return datetime.combine(self._date(text), time(), BOGOTA)
+        hour = int(match[2]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[2])
+        clock = time.fromisoformat(f"{hour:02}{match[3]}{(match[5] or '').upper()}")
+        return datetime.combine(self._date(match[1]), clock, clock.tzinfo or BOGOTA).astimezone(BOGOTA)
+
+    def moment(self, cell: str) -> datetime:
+        """In Bogotá time. A date alone is its midnight."""
+        if cell not in self._known:
+            try:
+                moment = self._moment(" ".join(cell.lower().split()) if len(cell) <= _LONGEST else "")
+            except LookupError:
+                cause = "is ambiguous, and no other date settles it; give the option dates=day-first or month-first"
+                raise ValueError(f"{quoted(cell)} {cause}") from None
+            except (ValueError, OverflowError):
+                order = f", or a {self._order} one as in the rest of the file" if self._order else ""
+                raise ValueError(f"{quoted(cell)} is not a date like 2021-06-14{order}") from None
+            if not FIRST_DAY <= moment.date() <= LAST_DAY:
+                raise ValueError(f"{quoted(cell)} is not between {FIRST_DAY} and {LAST_DAY}")
+            self._known[cell] = moment
+        return self._known[cell]
+
+    def day(self, cell: str) -> date:
+        moment = self.moment(cell)
+        if moment.time() != time():
+            raise ValueError(f"{quoted(cell)} is {moment:%H:%M} in Bogotá, and must be a date alone")
+        return moment.date()
+
+    def month(self, cell: str) -> date:
+        words = sorted(_in_words(cell.lower()[:_LONGEST]), key=lambda word: word.isdigit() and len(word) == 4)
+        with suppress(ValueError, OverflowError):
+            if len(words) == 2 and len(words[1]) == 4:
+                return date(int(words[1]), _MONTHS.get(words[0]) or int(words[0]), 1)
+        if (day := self.day(cell)).day != 1:
+            raise ValueError(f"{quoted(cell)} is neither a month like 2021-06 nor a month's first day")
+        return day

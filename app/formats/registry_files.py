@@ -1,0 +1,92 @@
+"""The registry file, a row per unit, and the hydro file, a row per plant with its water."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from app.formats.table import MOST_TITLE_ROWS, UNSTATED, Dialect, read_table, refuse_in_order
+from app.formats.text import Row, as_name, file_fault, quoted, simplified
+from app.rules.faults import Fault
+from app.rules.model import Technology
+
+SPANISH_TECHNOLOGIES = {
+    "embalse": Technology.RESERVOIR_HYDRO,
+    "filo_de_agua": Technology.RUN_OF_RIVER,
+    "térmica": Technology.THERMAL,
+    "eólica": Technology.WIND,
+    "menor": Technology.MINOR,
+    "enlace_internacional": Technology.INTERNATIONAL_LINK,
+}
+_TECHNOLOGIES = {simplified(word): kind for word, kind in (SPANISH_TECHNOLOGIES | {t: t for t in Technology}).items()}
+
+
+@dataclass(frozen=True)
+class Columns:
+    spanish: Mapping[str, str]
+    """By English name."""
+    required: tuple[str, ...]
+
+    def names(self, row: Row) -> list[str | None]:
+        known = {simplified(word): name for name, spanish in self.spanish.items() for word in (name, spanish)}
+        return [known.get(simplified(cell)) for cell in row.cells]
+
+    def header_in(self, rows: list[Row]) -> Row:
+        return max(rows[:MOST_TITLE_ROWS], key=lambda row: len(set(self.names(row)) - {None}))
+
+
+REGISTRY = Columns(
+    {"unit": "unidad", "plant": "planta", "technology": "tecnología", "former_plant_name": "nombre_anterior"}
+    | {"guess": "conjetura"},
+    required=("unit", "plant", "technology"),
+)
+HYDRO = Columns(
+    {"plant": "planta", "reservoirs": "embalses", "rivers": "ríos", "downstream_plant": "planta_aguas_abajo"},
+    required=("plant", "reservoirs"),
+)
+
+
+def technology_named(cell: str) -> Technology:
+    if simplified(cell) not in _TECHNOLOGIES:
+        raise ValueError(f"the technology {quoted(cell)} is not one of {', '.join(Technology)}")
+    return _TECHNOLOGIES[simplified(cell)]
+
+
+def names_in(cell: str) -> list[str]:
+    return [name.strip() for name in re.split("[;|\n]", cell) if name.strip()]
+
+
+@dataclass(frozen=True)
+class NamedRow:
+    row: Row
+    columns: Mapping[str, int]
+
+    def __getitem__(self, name: str) -> str:
+        return as_name(self.row.cell(self.columns[name])) if name in self.columns else ""
+
+    def fault(self, code: str, cause: str, name: str) -> Fault:
+        return self.row.fault(code, cause, self.columns.get(name))
+
+
+def read_named_rows(
+    content: bytes, columns: Columns, faults: list[Fault], dialect: Dialect = UNSTATED
+) -> list[NamedRow]:
+    rows = read_table(content, dialect).rows
+    header = columns.header_in(rows)
+    names = columns.names(header)
+    refuse_in_order(header.fault("invalid", f"the header has no column {n}") for n in columns.required if n not in names)
+    refuse_in_order(
+        header.fault("invalid", f"{quoted(cell)} is repeated or is not one of {', '.join(columns.spanish)}", column)
+        for column, (cell, name) in enumerate(zip(header.cells, names, strict=True), 1)
+        if cell and (name is None or names.index(name) + 1 != column)
+    )
+    places = {name: column for column, name in enumerate(names, 1) if name}
+    body = [row for row in rows if row.line > header.line and row.cells != header.cells]
+    if not body:
+        raise file_fault("empty", "the file has a header and no rows")
+    faults += (
+        row.fault("invalid", f"{quoted(cell)} is under no header", column)
+        for row in body
+        for column, cell in enumerate(row.cells, 1)
+        if cell and not header.cell(column)
+    )
+    return [NamedRow(row, places) for row in body]

@@ -1,0 +1,118 @@
+"""Reading a table's cells as the values of fields, in the units that are stored."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from app.formats.dates import Dates
+from app.formats.numbers import Numbers
+from app.formats.registry_files import names_in, technology_named
+from app.formats.table import Dialect
+from app.formats.text import Row, as_name, quoted, simplified
+from app.operations.imports.fields import Field, split_measure
+from app.operations.imports.headers import Column, Header
+from app.operations.imports.vocabulary import FALSE, PRICES, TRUE
+from app.operations.submissions import PLAUSIBLE_OFFERS
+from app.rules.faults import Fault
+from app.rules.model import Technology
+
+_MEASURE_IN_TITLE = re.compile(r"(?i)(?:(?:cop|usd|us\$|\$|pesos)\s*/\s*)?\b[kmg]wh?\b")
+_XM_MEASURES = {"MW": "kWh", "MWh": "kWh", "COP/MWh": "COP/kWh"}
+
+
+class Cells:
+    def __init__(
+        self,
+        fields: dict[str, Field],
+        header: Header,
+        titles: Sequence[Row],
+        body: Sequence[Row],
+        dialect: Dialect,
+        measure: str | None,
+    ) -> None:
+        self._fields, self._header, self._option = fields, header, measure
+        dated = [column.number for name, found in header.columns.items() if fields[name].is_date for column in found]
+        numeric = [c.number for name, found in header.columns.items() if fields[name].type is Decimal for c in found]
+        self.dates = Dates((row.cell(n) for row in body for n in dated), dialect.dates)
+        evidence = (row.cell(n) for row in body for n in (*numeric, *header.unused))
+        self.numbers = Numbers((cell.rstrip("% ") if "%" in cell else cell for cell in evidence), dialect.decimal)
+        in_titles = {split_measure(m)[1] for row in titles for m in _MEASURE_IN_TITLE.findall(" ".join(row.cells))}
+        self._in_title = in_titles.pop() if len(in_titles) == 1 else None
+        self._scales: dict[tuple[str, str | None, str], Decimal] = {}
+        self._measures: dict[str, set[str | None]] = {}
+        self._highest: dict[str, Decimal] = {}
+
+    def _measure(self, field: Field, column: Column, in_row: str) -> str | None:
+        in_cell = (split_measure(in_row)[1] or in_row) if in_row and field.measure else None
+        stated = {column.measure, in_cell, self._option if field.measure else None} - {None}
+        if len(stated) > 1:
+            raise ValueError(f"{field.name} is said to be in both {' and '.join(sorted(map(str, stated)))}")
+        if stated or not field.measure:
+            return next(iter(stated), None)
+        from_xm = "xm_code" in self._header.roles or simplified(self._header.text_of(field.name)).startswith("values")
+        return self._in_title or (_XM_MEASURES[field.measure] if from_xm else None)
+
+    def _quantity(self, field: Field, column: Column, row: Row, cell: str) -> Decimal:
+        roles = self._header.roles
+        key = (field.name, column.measure, row.cell(roles["measure"]) if "measure" in roles else "")
+        if key not in self._scales:
+            measure = self._measure(field, column, key[2])
+            self._scales[key] = field.scale(measure) if measure else Decimal(1)
+            self._measures.setdefault(field.name, set()).add(measure)
+        value = self.numbers.read(cell.rstrip("% ") if "%" in cell and field.name.endswith("_pct") else cell)
+        if field.name in PRICES and value > self._highest.get(field.name, 0):
+            self._highest[field.name] = value
+        return value if self._scales[key] == 1 else value * self._scales[key]
+
+    def whole(self, cell: str) -> int:
+        if (number := self.numbers.read(cell)) % 1:
+            raise ValueError(f"{quoted(cell)} is not a whole number")
+        return int(number)
+
+    def read(self, field: Field, column: Column, row: Row) -> Any:
+        cell, kind = row.cell(column.number), field.type
+        if not cell:
+            raise ValueError(f"{field.name} is empty" + ("; write 0 if it is zero" if kind is Decimal else ""))
+        if kind is Decimal:
+            return self._quantity(field, column, row, cell)
+        if cell.startswith("#") and re.fullmatch(r"#+|#[¡¿]?[A-Z/0]+[!?]?", cell):
+            raise ValueError("the cell holds a spreadsheet's error, not a value")
+        if kind is date:
+            return self.dates.month(cell) if field.name == "month" else self.dates.day(cell)
+        if kind is datetime:
+            return self.dates.moment(cell)
+        if kind is bool:
+            if (word := cell.lower().replace("í", "i")) not in TRUE + FALSE:
+                raise ValueError(f"{quoted(cell)} is not one of {', '.join(TRUE + FALSE)}")
+            return word in TRUE
+        if kind is int:
+            return self.whole(cell)
+        if kind is Technology:
+            return technology_named(cell)
+        return names_in(cell) if field.many else str(as_name(cell)) if kind is str else cell.lower()
+
+    def _unstated(self) -> Iterator[Field]:
+        """A field's own name states its unit, unless that is as vague as `price`."""
+        for name, measures in self._measures.items():
+            vague = name == "price" or simplified(self._header.text_of(name)) != simplified(name)
+            if None in measures and self._fields[name].measure and vague:
+                yield self._fields[name]
+
+    def _about(self, field: Field, code: str, cause: str) -> Fault:
+        return self._header.row.fault(code, cause, self._header.columns[field.name][0].number)
+
+    def measure_faults(self) -> Iterator[Fault]:
+        for field in self._unstated():
+            if 0 < self._highest.get(field.name, 0) < PLAUSIBLE_OFFERS[0]:
+                cause = f"{field.name} states no unit and is too low for COP/MWh; give the option unit=COP/kWh or COP/MWh"
+                yield self._about(field, "ambiguous-unit", cause)
+
+    def measure_notes(self) -> Iterator[Fault]:
+        for field in self._unstated():
+            yield self._about(field, "unit-assumed", f"{field.name} states no unit, and is read as {field.measure}")
+        for name, measures in self._measures.items():
+            field = self._fields[name]
+            for measure in sorted(filter(None, measures - {field.measure})):
+                yield self._about(field, "unit-converted", f"{name} is converted from {measure} to {field.measure}")

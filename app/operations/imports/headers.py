@@ -1,0 +1,136 @@
+"""Finding a table's header, and what each of its columns holds."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from difflib import get_close_matches
+from functools import cache
+
+from app.formats.table import MOST_TITLE_ROWS
+from app.formats.text import Row, quoted
+from app.market.records import Record
+from app.operations.imports import vocabulary
+from app.operations.imports.fields import Field, fields_of, split_measure
+from app.rules.faults import Fault
+from app.rules.quantities import PERIODS
+
+_UNUSED = "unused"
+CLOCK = re.compile(r"(\d\d?):00(?::00)?")
+_NUMBERED = re.compile(r"(\D*)(\d\d?)")
+
+
+@dataclass(frozen=True)
+class Column:
+    number: int
+    hour: int | None = None
+    """As the header of a wide layout numbers it."""
+    measure: str | None = None
+
+
+@dataclass
+class Header:
+    row: Row
+    columns: dict[str, list[Column]] = field(default_factory=dict)
+    """By field: one column, or 24 in order."""
+    roles: dict[str, int] = field(default_factory=dict)
+    unused: list[int] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    def text_of(self, name: str) -> str:
+        return self.row.cell(self.columns[name][0].number)
+
+    def is_wide(self, name: str) -> bool:
+        return self.columns[name][0].hour is not None
+
+
+def _main_field(fields: Collection[Field]) -> list[str]:
+    """The one that a column called just `value`, or by its hour, stands for."""
+    numeric = [f.name for f in fields if f.required and (f.hourly or f.type is Decimal)]
+    return numeric if len(numeric) == 1 else []
+
+
+@cache
+def _meanings(dataset: type[Record]) -> dict[str, str]:
+    """By simplified header: a field, a role, or nothing to store."""
+    fields = fields_of(dataset)
+    words = dict.fromkeys((*vocabulary.UNUSED[""], *vocabulary.UNUSED.get(dataset.DATASET, ())), _UNUSED)
+    words |= {word: role for role, names in vocabulary.ROLES.items() for word in names}
+    words |= {word: name for name in _main_field(fields.values()) for word in (*vocabulary.VALUE, "")}
+    meanings = {split_measure(word)[0]: meaning for word, meaning in words.items()}
+    for name in fields:
+        others = (*vocabulary.SYNONYMS.get(name, ()), *vocabulary.SYNONYMS.get(f"{dataset.DATASET}.{name}", ()))
+        meanings |= {split_measure(word)[0]: name for word in (*others, vocabulary.SPANISH.get(name, name), name)}
+    return meanings
+
+
+def _meaning(dataset: type[Record], cell: str, number: int) -> tuple[str, Column] | None:
+    meanings, fields = _meanings(dataset), fields_of(dataset)
+    clock = CLOCK.fullmatch(cell)
+    key, measure = split_measure(clock[1] if clock else cell[:200])
+    for plain in (key, key.removesuffix("pct")) if key.endswith("pctpct") or key.startswith("porcentaje") else (key,):
+        if plain in meanings and (plain or measure):
+            return meanings[plain], Column(number, measure=measure)
+    if numbered := _NUMBERED.fullmatch(key):
+        for word in ("", *vocabulary.HOUR_WORDS):
+            stem, inner = split_measure(numbered[1].removesuffix(word))
+            if (found := fields.get(meanings.get(stem, ""))) and found.hourly:
+                return found.name, Column(number, int(numbered[2]), measure or inner)
+    return None
+
+
+def _layout_faults(dataset: type[Record], header: Header) -> list[Fault]:
+    faults = []
+    for name, found in fields_of(dataset).items():
+        columns = header.columns.get(name, [])
+        columns.sort(key=lambda column: column.hour or 0)
+        hours = [column.hour for column in columns]
+        if found.required and not columns:
+            cause = f"the header has no column {name} ({vocabulary.SPANISH.get(name, name)})"
+            faults.append(header.row.fault("missing", cause).model_copy(update={"field": name}))
+        elif len(hours) > 1 and None in hours:
+            faults.append(header.row.fault("repeated", f"{name} has more than one column", columns[-1].number))
+        elif hours not in ([], [None], list(range(PERIODS)), list(range(1, PERIODS + 1))):
+            cause = f"{name} has {len(hours)} hourly columns, and must have {PERIODS}, numbered from 1 or from 0"
+            faults.append(header.row.fault("invalid", cause, columns[0].number))
+    by_row = [name for name in header.columns if fields_of(dataset)[name].hourly and not header.is_wide(name)]
+    if "hour" in header.roles and not by_row:
+        cause = f"a column of hours does not fit this layout of {dataset.DATASET}"
+        faults.append(header.row.fault("invalid", cause, header.roles["hour"]))
+    return faults
+
+
+def _read_header(dataset: type[Record], row: Row, ignored: Collection[str]) -> Header:
+    header, fields = Header(row), fields_of(dataset)
+    for number, cell in enumerate(row.cells, 1):
+        # A first column with no header is the row number that pandas writes.
+        if (cell and split_measure(cell)[0] in ignored) or (not cell and number == 1):
+            header.unused.append(number)
+        elif found := _meaning(dataset, cell, number):
+            if found[0] in fields:
+                header.columns.setdefault(found[0], []).append(found[1])
+            elif found[0] == _UNUSED:
+                header.unused.append(number)
+            elif header.roles.setdefault(found[0], number) != number:
+                header.faults.append(row.fault("repeated", f"{quoted(cell)} repeats another column", number))
+        elif cell:
+            labels = [label for name in fields for label in (name, vocabulary.SPANISH.get(name, name))]
+            near = "".join(f" (is it {label}?)" for label in get_close_matches(cell[:60].lower(), labels, n=1))
+            cause = f"{quoted(cell)} is not a column of {dataset.DATASET}{near}; to leave it out, name it in `ignore`"
+            header.faults.append(row.fault("unknown-column", cause, number))
+    if "timestamp" in header.roles:
+        header.columns.setdefault(dataset.DATE_FIELD, [Column(header.roles["timestamp"])])
+    if "xm_code" in header.roles and "plant" in fields:
+        header.columns.setdefault("plant", [Column(header.roles["xm_code"])])
+    header.faults += _layout_faults(dataset, header)
+    return header
+
+
+def find_header(dataset: type[Record], rows: Sequence[Row], ignore: Collection[str] = ()) -> Header:
+    """The row that names the most fields. Anything above it is a title."""
+    fields = fields_of(dataset)
+
+    def named(row: Row) -> int:
+        return len({found[0] for cell in row.cells if (found := _meaning(dataset, cell, 0))} & fields.keys())
+
+    return _read_header(dataset, max(rows[:MOST_TITLE_ROWS], key=named), {split_measure(name)[0] for name in ignore})
