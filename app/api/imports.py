@@ -98,7 +98,9 @@ def import_offer_file(
 ) -> Response:
     """A day's offers. Its `AGENTE` blocks name the agents and say who represents each plant."""
     with begin() as context:
-        return receipt_response(ofei.import_offers(context, content, day, partial, register_minor_units, terms, dialect))
+        return receipt_response(
+            ofei.import_offers(context, content, day, partial, register_minor_units, terms, dialect)
+        )
 
 
 @router.post("/imports/demand-forecast", openapi_extra=FILE_BODY, **RECEIPT)
@@ -146,7 +148,9 @@ def import_table(
 ) -> Response:
     """Any dataset as CSV or xlsx, laid out like its template or like XM's export."""
     with begin() as context:
-        return receipt_response(tables.import_table(context, DATASETS[_known(dataset)], content, options, terms, dialect))
+        return receipt_response(
+            tables.import_table(context, DATASETS[_known(dataset)], content, options, terms, dialect)
+        )
 
 
 @router.get("/templates/{dataset}", response_class=Response, responses=BINARY)

@@ -154,7 +154,9 @@ def import_files(
     print()
     for dataset, count in sorted(progress.records.items()):
         print(f"{count:>9,} {dataset}")
-    summary = ", ".join(f"{progress.outcomes[outcome]} {outcome}" for outcome in ("imported", "already stored", "refused"))
+    summary = ", ".join(
+        f"{progress.outcomes[outcome]} {outcome}" for outcome in ("imported", "already stored", "refused")
+    )
     print(f"Files: {summary}" + (". This was a dry run: nothing is stored" if dry_run else ""))
     if progress.outcomes["refused"]:
         raise typer.Exit(1)

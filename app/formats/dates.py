@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Literal
 
 from app.formats.text import quoted
-from app.rules.calendar import BOGOTA, FIRST_DAY, LAST_DAY
+from app.rules.calendar import BOGOTA, FIRST_DAY
 
 DateOrder = Literal["day-first", "month-first"]
 _EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=BOGOTA)
@@ -83,8 +83,6 @@ class Dates:
             except (ValueError, OverflowError):
                 order = f", or a {self._order} one as in the rest of the file" if self._order else ""
                 raise ValueError(f"{quoted(cell)} is not a date like 2021-06-14{order}") from None
-            if not FIRST_DAY <= moment.date() <= LAST_DAY:
-                raise ValueError(f"{quoted(cell)} is not between {FIRST_DAY} and {LAST_DAY}")
             self._known[cell] = moment
         return self._known[cell]
 

@@ -10,6 +10,7 @@ from app.formats.limits import MOST_FAULTS
 from app.formats.numbers import Numbers
 from app.formats.table import UNSTATED, Dialect, read_table, refuse_in_order
 from app.formats.text import Row, file_fault
+from app.rules.calendar import FIRST_DAY, LAST_DAY
 from app.rules.faults import Fault
 from app.rules.quantities import PERIODS, plain
 
@@ -55,7 +56,9 @@ class OfferFile:
 
 def _header_day(row: Row, written: str, dialect: Dialect, faults: list[Fault]) -> date | None:
     try:
-        return Dates([written], dialect.dates).day(written)
+        if FIRST_DAY <= (day := Dates([written], dialect.dates).day(written)) <= LAST_DAY:
+            return day
+        raise ValueError(f"{day} is not between {FIRST_DAY} and {LAST_DAY}")
     except ValueError as error:
         faults.append(row.fault("invalid", str(error)))
         return None

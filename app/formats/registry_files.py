@@ -73,7 +73,9 @@ def read_named_rows(
     rows = read_table(content, dialect).rows
     header = columns.header_in(rows)
     names = columns.names(header)
-    refuse_in_order(header.fault("invalid", f"the header has no column {n}") for n in columns.required if n not in names)
+    refuse_in_order(
+        header.fault("invalid", f"the header has no column {n}") for n in columns.required if n not in names
+    )
     refuse_in_order(
         header.fault("invalid", f"{quoted(cell)} is repeated or is not one of {', '.join(columns.spanish)}", column)
         for column, (cell, name) in enumerate(zip(header.cells, names, strict=True), 1)

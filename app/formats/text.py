@@ -66,7 +66,7 @@ def decode(content: bytes) -> str:
     encoding, text = _encoding(content), _END
     try:
         text = content.decode(encoding)
-    except UnicodeError as error:
+    except UnicodeDecodeError as error:
         if encoding == "utf-8-sig" and (content.startswith(codecs.BOM_UTF8) or _UTF8_LETTER.search(content)):
             row = Row(len(error.object[: error.start + 1].splitlines()), [])
             raise Refusal([row.fault("not-text", "the file is UTF-8, but this line is not, or is cut short")]) from None

@@ -1,7 +1,11 @@
 """What XM publishes about the past. No calculation reads it unless it is explicitly assumed as an input."""
 
+from datetime import date
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
 from app.market.records import Daily, Standing
-from app.rules.calendar import Day
 from app.rules.model import Name
 from app.rules.quantities import Amount, Hourly, HourlyPositive
 
@@ -60,5 +64,6 @@ class ListedResource(Standing):
     resource_type: Name | None = None
     agent_code: Name | None = None
     energy_source: Name | None = None
-    commercial_operation_on: Day | None = None
+    commercial_operation_on: Annotated[date, BeforeValidator(lambda day: date.fromisoformat(str(day)))] | None = None
+    """Some plants are older than any operating day."""
     state: Name | None = None

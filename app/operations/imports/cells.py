@@ -106,7 +106,9 @@ class Cells:
     def measure_faults(self) -> Iterator[Fault]:
         for field in self._unstated():
             if 0 < self._highest.get(field.name, 0) < PLAUSIBLE_OFFERS[0]:
-                cause = f"{field.name} states no unit and is too low for COP/MWh; give the option unit=COP/kWh or COP/MWh"
+                cause = (
+                    f"{field.name} states no unit and is too low for COP/MWh; give the option unit=COP/kWh or COP/MWh"
+                )
                 yield self._about(field, "ambiguous-unit", cause)
 
     def measure_notes(self) -> Iterator[Fault]:

@@ -13,6 +13,7 @@ from app.market.records import Record
 from app.market.references import resolve_names
 from app.market.registry import Registry
 from app.market.snapshot import Market
+from app.operations.writers import permitted
 from app.rules.faults import Fault, field_faults
 
 
@@ -38,6 +39,8 @@ class Drafts:
     ) -> tuple[list[Change], list[Fault]]:
         """The changes under their registered names, and a warning for each unknown name that was skipped."""
         resolved = resolve_names(Registry(market, self.changes), self.changes, context.caller.agent)
+        # A rival's plant is refused as such before any other fault could describe it.
+        permitted(context, market, resolved.changes)
         refused = [] if skip_unknown and resolved.changes else [fault for fault, _ in resolved.unknown]
         refuse_in_order([*self.faults, *resolved.faults, *refused])
         return resolved.changes, [_skipped(fault, changes) for fault, changes in resolved.unknown]

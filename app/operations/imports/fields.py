@@ -20,7 +20,9 @@ _THOUSANDS = {"k": -3, "M": 0, "G": 3}
 
 def split_measure(header: str) -> tuple[str, str | None]:
     """The simplified name, and the unit that ends it."""
-    key = simplified(re.sub(r"(?i)us\$", "usd", header).replace("$", "cop").replace("%", "pct")).replace("copcop", "cop")
+    key = simplified(re.sub(r"(?i)us\$", "usd", header).replace("$", "cop").replace("%", "pct")).replace(
+        "copcop", "cop"
+    )
     if match := _MEASURE_AT_END.fullmatch(key):
         written = (match[2] or "").replace("pesos", "cop") + match[3]
         return match[1], _MEASURES.get(written, written.upper())

@@ -13,7 +13,9 @@ from app.rules.calendar import LAST_DAY, ONE_DAY
 from app.rules.faults import invalid, refuse
 
 
-def import_forecast(context: Context, content: bytes, week: date, terms: Terms = DEFAULT_TERMS, dialect: Dialect = UNSTATED) -> Submitted:
+def import_forecast(
+    context: Context, content: bytes, week: date, terms: Terms = DEFAULT_TERMS, dialect: Dialect = UNSTATED
+) -> Submitted:
     require_writer(context.caller, Demand)
     if week.weekday():
         refuse([invalid("week", f"{week} is a {week:%A}; give the Monday, {week - week.weekday() * ONE_DAY}")])

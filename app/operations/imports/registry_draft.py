@@ -81,4 +81,6 @@ def draft_registry(context: Context, content: bytes, dialect: Dialect = UNSTATED
     blocks: dict[str, list[OfferLine]] = {}
     for line in offers.lines:
         blocks.setdefault(line.agent, []).append(line)
-    return write_csv([list(REGISTRY.spanish), *(row for lines in blocks.values() for row in _Block(lines, registry).rows())])
+    return write_csv(
+        [list(REGISTRY.spanish), *(row for lines in blocks.values() for row in _Block(lines, registry).rows())]
+    )

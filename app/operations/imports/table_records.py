@@ -21,7 +21,6 @@ from app.rules.faults import field_faults
 from app.rules.quantities import PERIODS
 
 
-
 class TableRecords:
     def __init__(self, dataset: type[Record], header: Header, cells: Cells, given: Mapping[str, Any]) -> None:
         """`given` has the fields that hold for every row."""
@@ -107,7 +106,9 @@ class TableRecords:
     def _add_day(self, hours: Mapping[int, tuple[Row, dict[str, Any]]], first_hour: int) -> None:
         wanted = range(first_hour, first_hour + PERIODS)
         if absent := [str(hour) for hour in wanted if hour not in hours]:
-            cause = f"this day has {len(hours)} of {PERIODS} hours and lacks {', '.join(absent)}; is the file truncated?"
+            cause = (
+                f"this day has {len(hours)} of {PERIODS} hours and lacks {', '.join(absent)}; is the file truncated?"
+            )
             self._fault(next(iter(hours.values()))[0], cause, code="missing")
             return
         if len(hours) > PERIODS:
@@ -136,7 +137,10 @@ class TableRecords:
                     self._add([row], values)
                 continue
             record, hour = self.record_of(row), self._hour(row)
-            if hour is not None and (first := days.setdefault(record, {}).setdefault(hour, (row, values))[0]) is not row:
+            if (
+                hour is not None
+                and (first := days.setdefault(record, {}).setdefault(hour, (row, values))[0]) is not row
+            ):
                 self._fault(row, f"this hour is also given at line {first.line}", code="repeated")
             if len(faults) > earlier:
                 spoilt.add(record)

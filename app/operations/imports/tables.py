@@ -71,7 +71,9 @@ def _header_notes(header: Header, table: Table, rows: list[Row]) -> Iterator[Fau
     if unused := [header.row.cell(number) or f"column {number}" for number in header.unused]:
         yield header.row.fault("unused-columns", f"these columns are not stored: {', '.join(unused)}")
     last, column = rows[-1], len(rows[-1].cells)
-    if table.final_line_ends == 0 and all(len(row.cell(column)) > len(last.cells[-1]) for row in rows[-11:-1] or [last]):
+    if table.final_line_ends == 0 and all(
+        len(row.cell(column)) > len(last.cells[-1]) for row in rows[-11:-1] or [last]
+    ):
         cause = "the last cell is shorter than those above it and has no line end: check that the file is whole"
         yield last.fault("may-be-truncated", cause, column)
 
@@ -109,6 +111,8 @@ def import_table(
     # History names plants long gone. An agent's own table, or the registry's, has no such excuse.
     strict = context.caller.agent or issubclass(dataset, RegistryEntry)
     market = lock_market(context)
-    changes, skipped = records.drafts.registered(context, market, options.unknown == "skip" if options.unknown else not strict)
+    changes, skipped = records.drafts.registered(
+        context, market, options.unknown == "skip" if options.unknown else not strict
+    )
     warnings = [*notes, *cells.measure_notes(), *skipped]
     return submit(context, market, changes, Origin(f"{dataset.DATASET}-table", content, day, warnings), terms)

@@ -144,7 +144,13 @@ HOUR_WORDS = ("valueshour", "periodo", "period", "hora", "hour", "h", "p")
 UNUSED = {
     "": ("Id", "Unnamed: 0", "CodigoDuracion", "Código Agente", "Región Hidrológica"),
     "offers": ("Precio de Oferta Ideal", "Precio de Oferta de Despacho"),
-    "reservoir-levels": ("Volumen Útil Diario Mm3", "Volumen Útil Diario %", "Volumen Mm3", "Volumen Energía", "Volumen %"),
+    "reservoir-levels": (
+        "Volumen Útil Diario Mm3",
+        "Volumen Útil Diario %",
+        "Volumen Mm3",
+        "Volumen Energía",
+        "Volumen %",
+    ),
     "observed-inflows": ("Aportes Caudal m3/s", "Aportes %"),
 }
 # The national series, in a file that holds others too.
