@@ -29,6 +29,8 @@ def _readings(cell: str) -> dict[DecimalMark, str]:
     found: dict[DecimalMark, str] = {}
     for mark, grammar in _GRAMMARS.items() if len(cell) <= _LONGEST else ():
         if (match := grammar.fullmatch(cell.replace("\u2212", "-"))) and (match[2] or match[3]):
+            if match[4] and not (match[2] or "0").isdigit():
+                continue
             whole = match[2] if match[2].isdigit() else re.sub(r"\D", "", match[2])
             found[mark] = match[1] + whole + (f".{match[3]}" if match[3] else "") + (match[4] or "")
     return found

@@ -107,8 +107,8 @@ def read_offer_lines(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:
             agent = " ".join(", ".join(row.cells).partition(":")[2].lstrip(", ").split())
             agents.setdefault(agent, row)
         elif agent is None:
-            # Anything shorter is a title.
-            if len(row.cells) >= 3:
+            # Anything else is a title.
+            if len(row.cells) > PERIODS or row.cell(2).upper().rstrip("0123456789") in (*_NUMBERS_IN, "C"):
                 faults.append(row.fault("invalid", "it comes before the first `AGENTE: NAME` line"))
         elif len(row.cells) < 3:
             faults.append(row.fault("invalid", "a line must be `NAME, TAG, values`; the file may be truncated"))

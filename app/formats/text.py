@@ -94,7 +94,7 @@ def _separator(text: str) -> str:
 
 def tidy(cells: Iterable[str]) -> list[str]:
     """Without spaces around cells, or empty cells at the end."""
-    kept = [cell.strip(_PADDING) for cell in cells]
+    kept = [cell.strip(_PADDING).replace("\xa0", " ") for cell in cells]
     while kept and not kept[-1]:
         kept.pop()
     return kept

@@ -1,18 +1,29 @@
 """Finding the registered name for a name as someone wrote it."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from functools import cached_property
 
 
 def without_spacing(name: str) -> str:
-    return "".join(name.split()).casefold()
+    return "".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
 def without_accents(name: str) -> str:
     letters = unicodedata.normalize("NFD", without_spacing(name))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+class Spellings:
+    """One spelling for each name, so that a stray space or a capital never registers a twin."""
+
+    def __init__(self, stored: Collection[str]) -> None:
+        self._stored = stored
+        self._first = {without_spacing(name): name for name in stored}
+
+    def of(self, name: str) -> str:
+        return name if name in self._stored else self._first.setdefault(without_spacing(name), name)
 
 
 class Names:

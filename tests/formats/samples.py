@@ -60,6 +60,6 @@ SAVED_AS = {
     "quoted decimal commas": lambda text: _joined(text, ",", lambda cell: f'"{_spanish(cell)}"').encode(),
     "declared separator": lambda text: ("sep=;\n" + _joined(text, ";")).encode(),
     "padded": lambda text: "".join(f" {line} ,,,\n,,\n\n" for line in text.splitlines()).encode(),
-    "title": lambda text: f"Informe diario, XM\n\n{_joined(text, ';')}".encode(),
+    "title": lambda text: f"Informe diario, XM\nAutor;XM;Medellín\n\n{_joined(text, ';')}".encode(),
     "xlsx": lambda text: workbook([[float(c) if _is_number(c) else c for c in row] for row in _rows(text)]),
 }

@@ -49,6 +49,7 @@ def test_every_reader_takes_the_file_however_it_was_saved(save):
         (["0,125"], None, "0.125"),
         (["$ 1.234.567,5"], None, "1234567.5"),
         (["1\xa0234,5"], None, "1234.5"),
+        (["1.005e2"], None, "100.5"),
         (["1,5E+03"], None, "1500"),
     ],
 )

@@ -4,7 +4,9 @@ from app.cli.main import cli
 from tests.support import small_market
 
 
-def test_a_folder_is_recognised_ordered_and_summed_up(veedor, tmp_path):
+def test_a_folder_is_recognised_ordered_and_summed_up(veedor, tmp_path, monkeypatch):
+    # The command would leave its signal handlers in this process.
+    monkeypatch.setattr("signal.signal", lambda *_: None)
     files = {
         f"{small_market.DAY}/a.txt": small_market.offer_file(),
         f"{small_market.DAY}/PRON_SIN0311.txt": small_market.forecast_file(),

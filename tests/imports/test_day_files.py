@@ -123,3 +123,11 @@ def test_a_draft_registry_must_be_confirmed(veedor):
     again = veedor.dispatch.post("/registry-drafts", content=small_market.offer_file()).text
     assert not any(row["guess"] for row in csv.DictReader(again.splitlines()))
     veedor.agent("ANDES").expect(403, "POST", "/registry-drafts", content=small_market.offer_file())
+
+
+def test_another_spelling_never_registers_a_twin(market):
+    content = "unit,plant,technology\nalto 1,Alto,embalse\nN1,EL\xa0NIÑO,menor\nN2,el nin\u0303o,minor\n"
+    assert market.dispatch.create("/imports/registry", content=content)["stored"] == {"units": 2, "plants": 1}
+    assert market.dispatch.records("units", subject="N2")[0]["plant"] == "EL NIÑO"
+    assert market.dispatch.create("/imports/agents", content="agente\nandes\n")["stored"] == {"agents": 1}
+    assert "andes" not in {record["agent"] for record in market.dispatch.records("agents")}

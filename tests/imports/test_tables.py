@@ -135,6 +135,7 @@ def test_what_is_doubtful_is_refused_with_its_remedy(market):
         ("exchange-rates", "fecha;trm\n03/04/2021;3.650\n", "dates=day-first"),
         ("exchange-rates", "fecha;trm\n13/04/2021;3.650\n", "decimal=comma for 3650"),
         ("bolsa-prices", f"fecha,precio\n{NEXT},318.42\n", "unit=COP/kWh"),
+        ("summer-energy", f"Date,Value\n{NEXT},5000000\n", "state no unit"),
         ("bolsa-prices", f"fecha,precio (USD/MWh)\n{NEXT},80\n", "cannot be in USD"),
         ("bolsa-prices?unit=COP/MWh", f"fecha,precio_cop_kwh\n{NEXT},80\n", "both COP/MWh and COP/kWh"),
         ("bolsa-prices", f"fecha_hora,precio_cop_kwh\n{NEXT} 00:00,80\n", "1 of 24 hours"),

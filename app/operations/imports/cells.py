@@ -13,7 +13,7 @@ from app.formats.table import Dialect
 from app.formats.text import Row, as_name, quoted, simplified
 from app.operations.imports.fields import Field, split_measure
 from app.operations.imports.headers import Column, Header
-from app.operations.imports.vocabulary import FALSE, PRICES, TRUE
+from app.operations.imports.vocabulary import FALSE, PRICES, TRUE, VALUE
 from app.operations.submissions import PLAUSIBLE_OFFERS
 from app.rules.faults import Fault
 from app.rules.model import Technology
@@ -34,7 +34,9 @@ class Cells:
     ) -> None:
         self._fields, self._header, self._option = fields, header, measure
         dated = [column.number for name, found in header.columns.items() if fields[name].is_date for column in found]
-        numeric = [c.number for name, found in header.columns.items() if fields[name].type is Decimal for c in found]
+        numeric = [
+            c.number for name, found in header.columns.items() if fields[name].type in (Decimal, int) for c in found
+        ]
         self.dates = Dates((row.cell(n) for row in body for n in dated), dialect.dates)
         evidence = (row.cell(n) for row in body for n in (*numeric, *header.unused))
         self.numbers = Numbers((cell.rstrip("% ") if "%" in cell else cell for cell in evidence), dialect.decimal)
@@ -110,6 +112,8 @@ class Cells:
                     f"{field.name} states no unit and is too low for COP/MWh; give the option unit=COP/kWh or COP/MWh"
                 )
                 yield self._about(field, "ambiguous-unit", cause)
+            elif simplified(self._header.text_of(field.name)) in map(simplified, VALUE):
+                yield self._about(field, "ambiguous-unit", "the values state no unit; give the option `unit`")
 
     def measure_notes(self) -> Iterator[Fault]:
         for field in self._unstated():

@@ -1,6 +1,7 @@
 """Records built from a file's rows, with every fault kept for one refusal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -9,9 +10,10 @@ from app.access.callers import Context
 from app.formats.table import refuse_in_order
 from app.formats.text import Row
 from app.market.changes import Change
+from app.market.names import Spellings
 from app.market.records import Record
 from app.market.references import resolve_names
-from app.market.registry import Registry
+from app.market.registry import NAMED_BY_FIELD, Registry
 from app.market.snapshot import Market
 from app.operations.writers import permitted
 from app.rules.faults import Fault, field_faults
@@ -21,6 +23,18 @@ def _skipped(fault: Fault, changes: list[Change]) -> Fault:
     days = [change.record.dated for change in changes]
     extent = f"its {len(days)} records from {min(days)} to {max(days)} are" if len(days) > 1 else "its record is"
     return fault.model_copy(update={"message": f"{fault.message}; {extent} not stored"})
+
+
+def _respelt(market: Market, changes: list[Change]) -> Iterator[Change]:
+    spellings: dict[type[Record], Spellings] = {}
+    for change in changes:
+        record, dataset = change.record, type(change.record)
+        if dataset.KEY and NAMED_BY_FIELD.get(dataset.KEY[0]) is dataset and not change.withdraws:
+            if dataset not in spellings:
+                spellings[dataset] = Spellings({name for (_, name), found in market.dated(dataset).items() if found})
+            if (name := spellings[dataset].of(record.subject)) != record.subject:
+                change = replace(change, record=record.model_copy(update={dataset.KEY[0]: name}))
+        yield change
 
 
 class Drafts:
@@ -38,9 +52,10 @@ class Drafts:
         self, context: Context, market: Market, skip_unknown: bool = False
     ) -> tuple[list[Change], list[Fault]]:
         """The changes under their registered names, and a warning for each unknown name that was skipped."""
-        resolved = resolve_names(Registry(market, self.changes), self.changes, context.caller.agent)
+        changes = list(_respelt(market, self.changes))
+        resolved = resolve_names(Registry(market, changes), changes, context.caller.agent)
         # A rival's plant is refused as such before any other fault could describe it.
         permitted(context, market, resolved.changes)
         refused = [] if skip_unknown and resolved.changes else [fault for fault, _ in resolved.unknown]
         refuse_in_order([*self.faults, *resolved.faults, *refused])
-        return resolved.changes, [_skipped(fault, changes) for fault, changes in resolved.unknown]
+        return resolved.changes, [_skipped(fault, users) for fault, users in resolved.unknown]

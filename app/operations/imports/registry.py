@@ -8,6 +8,7 @@ from app.formats.registry_files import HYDRO, REGISTRY, NamedRow, names_in, read
 from app.formats.table import UNSTATED, Dialect
 from app.market.changes import Change
 from app.market.datasets.registry import CascadeLink, Plant, Reservoir, River, Unit
+from app.market.names import Spellings
 from app.market.records import subject_of
 from app.market.registry import Registry
 from app.operations.imports.drafts import Drafts
@@ -44,20 +45,22 @@ def import_registry(
     drafts = Drafts()
     units_of: dict[str, list[NamedRow]] = {}
     rows = read_named_rows(content, REGISTRY, drafts.faults, dialect)
+    market = lock_market(context)
+    stored = market.records(Plant, since)
+    spellings = Spellings(stored)
     for row in rows:
         if faults := list(_row_faults(row, accept_guesses)):
             drafts.faults += faults
             continue
-        units_of.setdefault(row["plant"], []).append(row)
-        first = units_of[row["plant"]][0]
+        plant = spellings.of(row["plant"])
+        units_of.setdefault(plant, []).append(row)
+        first = units_of[plant][0]
         if technology_named(row["technology"]) != technology_named(first["technology"]):
             cause = f"{row['plant']} is {row['technology']} here and {first['technology']} in line {first.row.line}"
             drafts.faults.append(row.fault("invalid", cause, "technology"))
         if row["unit"]:
-            drafts.add(row.row, Unit, unit=row["unit"], plant=row["plant"], valid_from=since)
+            drafts.add(row.row, Unit, unit=row["unit"], plant=plant, valid_from=since)
 
-    market = lock_market(context)
-    stored = market.records(Plant, since)
     renamed = set()
     for name, units in units_of.items():
         kept = dict(stored[name]) if name in stored else {}
