@@ -68,7 +68,7 @@ class _Worker:
         app = App(connector=connector)
 
         def register(task: Task, work: Callable[..., None]) -> None:
-            def run(context: JobContext, owner: str, **arguments: Any) -> None:
+            def run(context: JobContext, /, owner: str, **arguments: Any) -> None:
                 self.busy.add(context.job.id)
                 try:
                     work(UUID(owner), context.job.attempts, **arguments)

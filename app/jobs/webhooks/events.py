@@ -29,9 +29,9 @@ def _events_between(context: Context, after: int, until: int) -> Iterator[tuple[
         return
     result = calculations.c
     official = select(result.id, result.kind, result.day, result.created_at).where(result.number.is_not(None))
-    for row in connection.execute(official.where(result.id.in_(positions))):
-        data = {"calculation_id": str(row.id), "kind": row.kind, "day": str(row.day)}
-        yield positions[row.id], WebhookEvent(type="result.created", timestamp=row.created_at, data=data)
+    for new in connection.execute(official.where(result.id.in_(positions))):
+        data = {"calculation_id": str(new.id), "kind": new.kind, "day": str(new.day)}
+        yield positions[new.id], WebhookEvent(type="result.created", timestamp=new.created_at, data=data)
     for table in (case_events, case_reminders):
         happened = select(table.c.id, table.c.event, table.c.created_at, table.c.case_id, cases.c.day).join(cases)
         for row in connection.execute(happened.where(table.c.id.in_(positions))):
