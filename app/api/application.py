@@ -15,12 +15,14 @@ from app.api import (
     data,
     days,
     imports,
+    jobs,
     keys,
     probes,
     reports,
     rules,
     scenarios,
     submissions,
+    webhooks,
 )
 from app.api.observation import Observed
 from app.api.problems import handle_errors
@@ -65,4 +67,6 @@ def create_app(service: Service | None, settings: Settings | None = None) -> Fas
     app.include_router(probes.router)
     for module in (days, scenarios, calculations, imports, data, submissions, rules, cases, reports, audit, keys):
         app.include_router(module.router)
+    app.include_router(jobs.router)
+    app.include_router(webhooks.router)
     return app

@@ -2,7 +2,7 @@
 
 import logging
 import socket
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Annotated
 
 import typer
@@ -10,6 +10,7 @@ import typer
 from app.access.callers import Role, Service
 from app.access.keys import create_key
 from app.cli.common import DEFAULT_DATA_DIR, OPERATOR, DataDir, fail, open_service, reported_errors
+from app.cli.included_worker import included_worker
 
 
 def _bind(host: str, port: int) -> socket.socket:
@@ -49,6 +50,7 @@ def serve(
     demo: Annotated[
         bool, typer.Option("--demo", help="Load a synthetic market, and print a key for each role.")
     ] = False,
+    worker: Annotated[bool, typer.Option(envvar="VEEDOR_WORKER", help="Include a worker for jobs.")] = True,
 ) -> None:
     """Migrate the database and serve the API. Its other settings are VEEDOR_ environment variables."""
     from app.api.logs import start_logging
@@ -73,4 +75,5 @@ def serve(
         print(f"Veedor is at {url}\n{greeting}", flush=True)
         for given, meant in misspelt_variables().items():
             logging.getLogger(__name__).warning("%s is not a setting of the service; did you mean %s?", given, meant)
-        server.run([listener])
+        with included_worker(service, settings.log_level, settings.shutdown_seconds) if worker else nullcontext():
+            server.run([listener])

@@ -10,6 +10,7 @@ import httpx
 import pytest
 
 from app.rules.procedure import Kind
+from tests.jobs.support import subscribe, work_off
 from tests.support.small_market import BLOCKS, DAY, MONDAY, REGISTRY, add_water, forecast_file, hourly, offer_file
 
 VICTIM, RIVAL = "BRISA S.A.", "COSTA"
@@ -105,6 +106,15 @@ def planted(veedor):
     filed = victim.create(f"/cases/{case}/justifications", statement | {"sources": sources, "documents": [annex]})
     veedor.regulator.create(f"/cases/{case}/reviews", {"verdict": "not_adequate", "reason": SECRETS["review"]})
 
+    days = {"from": DAY, "to": "2024-03-13"}
+    job = dispatch.expect(202, "POST", "/recomputations", json=days | {"kinds": ["predispatch"]})
+    # It moves the victim's offer, which its differences then quote.
+    study = veedor.regulator.expect(202, "POST", "/studies", json=days | {"parameters": {"price_limit_pct": 10}})
+    work_off(veedor)
+    studied = veedor.regulator.get(f"/jobs/{study['id']}/days/{DAY}").text
+    assert any(secret in studied for secret in UNTIL_PUBLISHED.values())
+    webhook = subscribe(veedor, victim, f"{veedor.url}/hook/{SECRETS['fuel cost']}")
+
     calculations = [run["calculation_id"] for run in runs] + [scenario["id"]]
     return {
         "day": [DAY, "2024-03-13"],
@@ -117,6 +127,10 @@ def planted(veedor):
         "submissions/id": [receipt["id"] for receipt in dispatch.read("/submissions", limit=1000)],
         "cases/id": [case],
         "keys/id": [veedor.client("regulator", name="spare").read("/caller")["key_id"]],
+        "jobs/id": [job["id"], study["id"]],
+        "studies/id": [study["id"]],
+        "webhooks/id": [webhook["id"]],
+        "webhook-addresses/id": [address["id"] for address in victim.read("/webhook-addresses")],
         "sha256": [filed["history"][-1]["details"]["documents"][0]["sha256"]],
     }
 
