@@ -23,7 +23,10 @@ class Task(StrEnum):
         return "deliveries" if self == Task.DELIVER else "days"
 
 
-_ON_PATH = text("SELECT set_config('search_path', concat_ws(', ', current_setting('search_path'), 'queue'), true)")
+_ON_PATH = text("""
+    SELECT set_config('search_path', current_setting('search_path') || ', queue', true)
+    WHERE 'queue' <> ALL (current_schemas(false))
+""")
 _WAITING = "queue.procrastinate_jobs WHERE status = 'todo' AND args ->> 'owner' = :owner"
 _LIVE_WORKERS = "SELECT id FROM queue.procrastinate_workers WHERE last_heartbeat > now() - :lost * interval '1 second'"
 _REQUEUE = text(f"""

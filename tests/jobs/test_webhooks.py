@@ -5,8 +5,7 @@ import threading
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import text
-
+from app.database.tables import metadata
 from app.jobs.tasks import WORKER
 from app.jobs.webhooks import events, sender
 from app.jobs.worker import working
@@ -158,8 +157,7 @@ def test_the_secret_is_shown_once_is_in_no_record_or_log_and_is_erased(veedor, c
         ping(veedor.admin, webhook)
         eventually(lambda: receiver.received and not tasks_left(veedor.engine))
     path, secret = f"/webhooks/{webhook['id']}", webhook["secret"].removeprefix("whsec_")
-    with veedor.engine.connect() as connection:
-        records = connection.scalar(text("SELECT schema_to_xml('public', true, false, '')::text"))
+    records = "".join(sql(veedor.engine, f"SELECT concat(json_agg(t)) FROM {name} t") for name in metadata.tables)
     shown = "".join(veedor.admin.get(each).text for each in ("/webhooks", path, f"{path}/deliveries"))
     assert webhook["id"] in records
     for written in (secret, base64.b64decode(secret).hex()):
