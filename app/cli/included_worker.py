@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -59,9 +60,12 @@ def _work_while_the_service_lives() -> None:
     url, log_level = json.loads(sys.stdin.readline())
     start_logging(log_level)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    with working(Service(connect(url))):
+    with suppress(SystemExit), working(Service(connect(url))):
         # The pipe closes even if the service is killed.
         sys.stdin.read()
+    logging.shutdown()
+    # The service is waiting, and taking the interpreter apart is slow.
+    os._exit(0)
 
 
 if __name__ == "__main__":
