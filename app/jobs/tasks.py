@@ -1,7 +1,7 @@
 """A job's tasks. Each commits its work and the record of it together, so running one twice stores nothing twice."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
@@ -9,7 +9,7 @@ from typing import Any
 from uuid import UUID
 
 import psycopg
-from sqlalchemy import Exists, Row, exc, exists, select
+from sqlalchemy import Row, Select, bindparam, exc, exists, select
 
 from app.access.callers import Caller, Context, Role, Service
 from app.database.job_tables import job_cancellations, job_days, job_plans, jobs
@@ -24,36 +24,40 @@ MOST_INTERRUPTIONS = 5
 DATABASE_AWAY = (exc.OperationalError, exc.TimeoutError, psycopg.OperationalError)
 WORKER = Caller(role=Role.ADMIN, name="worker")
 _log = logging.getLogger(__name__)
+_JOB_ID = bindparam("job_id", type_=jobs.c.id.type)
+_UNCANCELLED = select(jobs).where(jobs.c.id == _JOB_ID, ~exists().where(job_cancellations.c.job_id == _JOB_ID))
+_UNPLANNED = _UNCANCELLED.where(~exists().where(job_plans.c.job_id == _JOB_ID))
+_DAY_UNDONE = _UNCANCELLED.where(~exists().where(job_days.c.job_id == _JOB_ID, job_days.c.day == bindparam("day")))
 
 
 class _NoLongerWanted(Exception):
     """The job was cancelled, or another worker has done this task."""
 
 
-def _check_wanted(context: Context, job_id: UUID, done: Exists) -> None:
-    if context.connection.scalar(select(done | exists().where(job_cancellations.c.job_id == job_id))):
+def _still_wanted(context: Context, query: Select[Any], task: dict[str, Any]) -> Row[Any]:
+    if (job := context.connection.execute(query, task).first()) is None:
         raise _NoLongerWanted
+    return job
 
 
 @contextmanager
-def _for_author(service: Service, job_id: UUID, done: Exists) -> Iterator[tuple[Context, Row[Any]]]:
+def _once(service: Service, query: Select[Any], **task: Any) -> Iterator[tuple[Context, Row[Any], Callable[[], None]]]:
+    """A transaction for the job's author, the job, and what to call just before storing the task's record."""
+
+    def claim() -> None:
+        # Locked only now, so that workers compute side by side and a cancellation waits for no solver.
+        hold(context.connection, task["job_id"])
+        _still_wanted(context, query, task)
+
     with service.begin(WORKER) as context:
-        _check_wanted(context, job_id, done)
-        job = context.connection.execute(select(jobs).where(jobs.c.id == job_id)).one()
-        yield replace(context, caller=Caller.model_validate(job.caller | {"key_id": None})), job
-
-
-def _confirm(context: Context, job_id: UUID, done: Exists) -> None:
-    """The job is locked only now, so that workers compute side by side and a cancellation waits for no solver."""
-    hold(context.connection, job_id)
-    _check_wanted(context, job_id, done)
+        job = _still_wanted(context, query, task)
+        yield replace(context, caller=Caller.model_validate(job.caller | {"key_id": None})), job, claim
 
 
 def find_stale_days(service: Service, job_id: UUID) -> None:
-    planned = exists().where(job_plans.c.job_id == job_id)
-    with suppress(_NoLongerWanted), _for_author(service, job_id, planned) as (context, job):
+    with suppress(_NoLongerWanted), _once(service, _UNPLANNED, job_id=job_id) as (context, job, claim):
         days = stale_days(context, Recomputation.model_validate(job.request))
-        _confirm(context, job_id, planned)
+        claim()
         plan_days(context, job_id, JobType.RECOMPUTATION, days)
 
 
@@ -68,10 +72,9 @@ def _result_of(context: Context, job: Row[Any], day: date) -> DayDetail:
 
 
 def _finish_day(service: Service, job_id: UUID, day: date, failure: str | None = None) -> None:
-    done = exists().where(job_days.c.job_id == job_id, job_days.c.day == day)
-    with suppress(_NoLongerWanted), _for_author(service, job_id, done) as (context, job):
+    with suppress(_NoLongerWanted), _once(service, _DAY_UNDONE, job_id=job_id, day=day) as (context, job, claim):
         detail = DayDetail(day=day, outcome="failed", reason=failure) if failure else _result_of(context, job, day)
-        _confirm(context, job_id, done)
+        claim()
         record_day(context, job_id, detail)
 
 

@@ -22,7 +22,7 @@ def _events_between(context: Context, after: int, until: int) -> Iterator[tuple[
     tables = [table.name for table in (calculations, case_events, case_reminders)]
     query = select(entry.record_id, entry.position).where(entry.position.between(after + 1, until))
     positions = {
-        UUID(str(record_id)): position
+        UUID(record_id): position
         for record_id, position in connection.execute(query.where(entry.record_table.in_(tables)))
     }
     if not positions:
