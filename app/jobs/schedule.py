@@ -15,8 +15,7 @@ from app.database.tables import submissions
 from app.jobs.queue import hold
 from app.jobs.records import JobType, plan_days, record_job
 from app.jobs.steps import ScheduledStep, Step
-from app.market.force import timetable
-from app.market.snapshot import Market
+from app.market.force import Timetables
 from app.rules.calendar import BOGOTA, ONE_DAY, day_of, days_between
 from app.rules.model import Model
 
@@ -64,7 +63,7 @@ def set_schedule(context: Context, settings: ScheduleSettings) -> Schedule:
     return read_schedule(context)
 
 
-def _due_times(schedule: Schedule, market: Market, day: date) -> dict[Step, datetime]:
+def _due_times(schedule: Schedule, timetables: Timetables, day: date) -> dict[Step, datetime]:
     """For one operating day."""
 
     def on(when: date, time_of_day: str) -> datetime:
@@ -72,7 +71,7 @@ def _due_times(schedule: Schedule, market: Market, day: date) -> dict[Step, date
 
     return {
         Step.MAX_QUANTITY: on(day - ONE_DAY, schedule.after_report_at),
-        Step.PREDISPATCH: timetable(market, day).offers_close(day) + timedelta(minutes=schedule.minutes_after_close),
+        Step.PREDISPATCH: timetables.on(day).offers_close(day) + timedelta(minutes=schedule.minutes_after_close),
         Step.INTERVENTION: on(day, schedule.after_report_at),
         Step.REMINDERS: on(day, schedule.reminders_at),
         Step.PIVOTAL_TEST: on(day + ONE_DAY, schedule.day_after_at),
@@ -82,11 +81,11 @@ def _due_times(schedule: Schedule, market: Market, day: date) -> dict[Step, date
 
 def _due_steps(context: Context, schedule: Schedule, since: datetime) -> Iterator[tuple[UUID, ScheduledStep]]:
     """Everything due when the last step was started was started with it, so earlier days need no look."""
-    now, market = context.now(), context.market()
+    now, timetables = context.now(), Timetables(context.market())
     last = context.connection.scalar(select(func.max(jobs.c.created_at)).where(jobs.c.type == JobType.SCHEDULED))
     first_day = day_of(min(now, max(since, last or since))) - 2 * ONE_DAY
     for day in days_between(first_day, context.today + ONE_DAY):
-        for step, due_at in _due_times(schedule, market, day).items():
+        for step, due_at in _due_times(schedule, timetables, day).items():
             if since <= due_at <= now:
                 request = ScheduledStep(step=step, day=day, due_at=due_at, retry_until=now + ONE_DAY)
                 yield uuid5(_SCHEDULE, f"{step} {day}"), request
