@@ -5,7 +5,7 @@ from uuid import UUID
 
 from fastapi import Query, Response
 
-from app.api.responses import BINARY, download
+from app.api.responses import download, file_of
 from app.api.routing import Begin, BeginRead, keyed_router
 from app.oversight import desk
 from app.oversight.cases import Status
@@ -49,7 +49,7 @@ def review_case(id: UUID, review: Review, begin: Begin) -> desk.CaseView:
         return desk.review(context, id, review)
 
 
-@router.get("/cases/{id}/documents/{sha256}", response_class=Response, responses=BINARY)
+@router.get("/cases/{id}/documents/{sha256}", response_class=Response, responses=file_of())
 def get_case_document(id: UUID, sha256: str, begin: BeginRead) -> Response:
     """A document attached to a justification."""
     with begin() as context:

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Path, Query, Response
 
 from app.api.bodies import FILE_BODY, UploadedFile
-from app.api.responses import BINARY, download
+from app.api.responses import download, file_of
 from app.api.routing import Begin, BeginRead, keyed_router
 from app.api.submissions import RECEIPT, FileTerms, WriteTerms, receipt_response
 from app.calculations.reading import Reader
@@ -153,7 +153,7 @@ def import_table(
         )
 
 
-@router.get("/templates/{dataset}", response_class=Response, responses=BINARY)
+@router.get("/templates/{dataset}", response_class=Response, responses=file_of(*_MEDIA_TYPES.values()))
 def get_template(
     dataset: Annotated[str, Path(json_schema_extra={"enum": [*DATASETS, *templates.REGISTRY_FILES]})],
     _: BeginRead,
@@ -166,7 +166,9 @@ def get_template(
     return download(content, f"{dataset}.{format}", _MEDIA_TYPES[format])
 
 
-@router.post("/registry-drafts", openapi_extra=FILE_BODY, response_class=Response, responses=BINARY)
+@router.post(
+    "/registry-drafts", openapi_extra=FILE_BODY, response_class=Response, responses=file_of(_MEDIA_TYPES["csv"])
+)
 def draft_registry(content: UploadedFile, dialect: FileDialect, begin: Begin) -> Response:
     """A registry file guessed from an offer file, for a person to confirm. Nothing is stored."""
     with begin() as context:
@@ -187,7 +189,7 @@ def assume_demand(first: First, terms: WriteTerms, begin: Begin, last: Last = No
         return receipt_response(assumptions.assume_demand(context, first, last, terms))
 
 
-@router.get("/days/{day}/predispatch/imar", response_class=Response, responses=BINARY)
+@router.get("/days/{day}/predispatch/imar", response_class=Response, responses=file_of("text/plain"))
 def export_imar(
     day: Day, begin: BeginRead, cents: Annotated[bool, Query(description="Two decimals, not whole pesos.")] = False
 ) -> Response:

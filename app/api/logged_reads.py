@@ -17,6 +17,7 @@ _OPEN = {
     "/v1/keys/{id}",
     "/v1/reports",
     "/v1/rules",
+    "/v1/templates/{dataset}",
     *(f"/v1/data/{name}" for name, dataset in DATASETS.items() if dataset.PUBLIC),
 }
 # Hashes and public keys. To log a read of the latest checkpoint would also put that checkpoint out of date.

@@ -27,6 +27,9 @@ def download(content: bytes, filename: str, media_type: str = OCTETS) -> Respons
     return Response(content, media_type=media_type, headers=headers)
 
 
-BINARY: dict[int | str, dict[str, Any]] = {
-    200: {"content": {OCTETS: {"schema": {"type": "string", "format": "binary"}}}}
-}
+def file_of(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """How OpenAPI describes a download. Generators read it as a file only if it can be plain octets."""
+    content = {
+        name.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}} for name in (OCTETS, *media_types)
+    }
+    return {200: {"content": content}}

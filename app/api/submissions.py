@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import Depends, Header, Query, Response
 from pydantic import Field
 
-from app.api.responses import BINARY, Json, download
+from app.api.responses import Json, download, file_of
 from app.api.routing import BeginRead, keyed_router
 from app.operations.receipts import Receipt, list_receipts, read_original, read_receipt
 from app.operations.submissions import Submitted, Terms
@@ -74,7 +74,7 @@ def get_submission(id: Number, begin: BeginRead) -> Receipt:
         return read_receipt(context, id)
 
 
-@router.get("/submissions/{id}/original", response_class=Response, responses=BINARY)
+@router.get("/submissions/{id}/original", response_class=Response, responses=file_of())
 def get_submission_original(id: Number, begin: BeginRead) -> Response:
     """The body, byte for byte."""
     with begin() as context:

@@ -124,7 +124,9 @@ def _demo_warnings(market: Market, changes: Sequence[Change]) -> Iterator[Fault]
 
 
 def _store(context: Context, market: Market, changes: Sequence[Change], origin: Origin, terms: Terms) -> Submitted:
-    changes = writers.permitted(context, market, with_registered_names(Registry(market, changes), changes))
+    changes = writers.permitted(
+        context, market, with_registered_names(Registry(market, changes), changes, context.caller.agent)
+    )
     effects = effects_of(market, changes, terms.assumed)
     if not effects and not (terms.idempotency_key or terms.dry_run) and (earlier := _already_stored(context, origin)):
         return Submitted(earlier, created=False)

@@ -1,0 +1,63 @@
+"""The published OpenAPI document: that it matches the code, and that a client can be generated from it."""
+
+import io
+import json
+import subprocess
+import sys
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+
+from app.api.application import create_app
+from app.rules.procedure import Kind
+from tests.support import small_market
+
+PUBLISHED = Path(__file__).parents[2] / "openapi" / "openapi.json"
+
+
+def test_the_published_document_matches_the_code():
+    same = json.loads(PUBLISHED.read_text(encoding="utf-8")) == create_app(None).openapi()
+    assert same, "run `make openapi`"
+
+
+def test_operation_ids_are_distinct_and_every_kind_has_an_example_that_works(veedor):
+    paths = json.loads(PUBLISHED.read_text(encoding="utf-8"))["paths"]
+    names = [operation["operationId"] for item in paths.values() for operation in item.values()]
+    assert len(names) == len(set(names))
+    for kind in Kind:
+        for example in paths[f"/v1/scenarios/{kind}"]["post"]["requestBody"]["content"]["application/json"][
+            "examples"
+        ].values():
+            assert veedor.dispatch.create(f"/scenarios/{kind}", example["value"])["rule"] == example["value"]["rule"]
+
+
+def test_a_generated_client_runs_a_day(veedor, tmp_path, monkeypatch):
+    (tmp_path / "config.yml").write_text("post_hooks: []")
+    options = ["--path", PUBLISHED, "--config", "config.yml", "--meta", "none", "--output-path", "generated"]
+    line = [sys.executable, "-m", "openapi_python_client", "generate", "--fail-on-warning", *options]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, (done.stdout + done.stderr)[:3000]
+    monkeypatch.syspath_prepend(tmp_path)
+    models, file = import_module("generated.models"), import_module("generated.types").File
+    day = date.fromisoformat(small_market.DAY)
+
+    with import_module("generated").AuthenticatedClient(veedor.url, veedor.dispatch.key) as client:
+
+        def call(operation, *arguments, **options):
+            return import_module(f"generated.api.{operation}").sync(*arguments, client=client, **options)
+
+        def upload(operation, text, **options):
+            return call(f"imports.{operation}", body=file(io.BytesIO(text.encode())), **options)
+
+        assert isinstance(call("days.compute_predispatch", day), models.Problem)
+        upload("import_registry", small_market.REGISTRY)
+        upload("import_offer_file", small_market.offer_file())
+        upload("import_demand_forecast", small_market.forecast_file(), week=date.fromisoformat(small_market.MONDAY))
+        offer = models.OfferInput(day=day, plant="ALTO", offer_price="110000")
+        assert call("data.write_offers", body=models.OffersWrite(records=[offer])).stored["offers"] == 1
+        calculation = call("days.compute_predispatch", day)
+
+        assert isinstance(calculation.result, models.PredispatchResult)
+        assert (calculation.result.price[0], calculation.result.plants[0].plant) == ("110000.00", "ALTO")
+        assert call("calculations.replay_calculation", calculation.id).matches
+        assert call("calculations.get_calculation", calculation.id) == calculation
