@@ -1,13 +1,10 @@
-"""How long an import takes, at the usual size and at ten times it: `python -m benchmarks.imports`.
+"""How long an import takes, at the usual size and at ten times it.
 
 Each import runs from bytes to commit, in a process of its own and on a new embedded PostgreSQL.
 """
 
-import json
-import os
 import random
 import resource
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -22,9 +19,9 @@ from app.operations.imports.ofei import import_offers
 from app.operations.imports.registry import import_registry
 from app.operations.imports.tables import import_table
 from app.rules.calendar import at
+from benchmarks.harness import XM
 
 CALLER = Caller(role=Role.DISPATCH, name="benchmark")
-XM = Path(os.environ.get("VEEDOR_XM_DATA") or Path(__file__).resolve().parents[2] / "shared" / "xm")
 TARGET_SECONDS = {"ofei": 0.3, "hourly_prices_7_years": 5}
 PLANTS, UNITS_OF_A_PLANT = 125, 4
 
@@ -93,8 +90,3 @@ def measure() -> dict[str, dict[str, float]]:
         if target := TARGET_SECONDS.get(name.removeprefix("xm_")):
             figure["target_seconds"] = target
     return figures
-
-
-if __name__ == "__main__":
-    json.dump(measure(), sys.stdout, indent=1)
-    print()

@@ -1,0 +1,1 @@
+"""`make bench`: the speed, memory and storage targets, measured side by side."""

@@ -1,0 +1,42 @@
+"""The same predispatch in PyPSA, with HiGHS."""
+
+import logging
+import time
+import warnings
+from typing import Any
+
+import pandas as pd
+import pypsa
+
+HOURS = range(24)
+
+
+def solve(inputs: dict[str, Any]) -> tuple[float, float]:
+    """The seconds to build and solve the day, and its cost.
+
+    A thermal plant is committable with no minimum output, so once started it stays on and pays one start.
+    """
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    started = time.perf_counter()
+    plants = [plant for plant in inputs["plants"] if plant["technology"] != "international_link"]
+    available = pd.DataFrame({plant["plant"]: list(map(float, plant["availability_mw"])) for plant in plants})
+    capacity = available.max().clip(lower=1)
+    starts = [float(plant.get("start_stop_price", 0)) for plant in plants]
+    network = pypsa.Network()
+    network.set_snapshots(HOURS)
+    network.add("Bus", "SIN")
+    network.add("Load", "demand", bus="SIN", p_set=pd.Series(list(map(float, inputs["demand_mw"]))))
+    network.add(
+        "Generator",
+        available.columns,
+        bus="SIN",
+        p_nom=capacity,
+        p_max_pu=available / capacity,
+        marginal_cost=[float(plant.get("offer_price", 0)) for plant in plants],
+        committable=[start > 0 for start in starts],
+        start_up_cost=starts,
+        up_time_before=0,
+    )
+    network.optimize(solver_name="highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=0)
+    return time.perf_counter() - started, float(network.objective)
