@@ -14,8 +14,8 @@ from benchmarks.harness import XM, Finding, running
 def one_day(folder: Path) -> Iterator[Finding]:
     with running(folder) as server:
         real_days.load_real_day(server)
-        yield from real_days.storage(server)
         yield from real_days.five_kinds(server)
+        yield from real_days.storage(server)
         yield from reads.stored_result(server)
         for page in ("/openapi.json", "/docs"):
             server.http().send("GET", page)

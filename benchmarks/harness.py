@@ -70,6 +70,7 @@ class Running:
 @contextmanager
 def process(*line: str | Path) -> Iterator[subprocess.Popen[str]]:
     inherited = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
+    inherited["VEEDOR_LOG_LEVEL"] = "warning"
     with subprocess.Popen(list(map(str, line)), stdout=subprocess.PIPE, text=True, env=inherited) as child:
         try:
             yield child
