@@ -1,6 +1,6 @@
 """Jobs, the schedule and webhooks. What changes in place is kept apart, in the schema `queue`."""
 
-from pathlib import Path
+from importlib.metadata import version
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,12 +12,15 @@ down_revision = "0004"
 
 
 def _create_queue() -> None:
-    """From our own copy of Procrastinate's schema, so that this migration is the same with any version installed."""
+    """With the schema of the Procrastinate that is installed. Its version is noted, for a migration that upgrades it."""
+    from procrastinate.schema import SchemaManager
+
     connection = op.get_bind()
     search_path = connection.scalar(sa.text("SHOW search_path"))
     op.execute("CREATE SCHEMA queue")
     op.execute("SET LOCAL search_path = queue")
-    schema = Path(__file__).with_name("0005_procrastinate.sql").read_text(encoding="utf-8")
+    op.execute(f"COMMENT ON SCHEMA queue IS 'procrastinate {version('procrastinate')}'")
+    schema = SchemaManager.get_schema()
     connection.exec_driver_sql(schema, execution_options={"no_parameters": True})
     connection.execute(sa.text("SELECT set_config('search_path', :path, true)"), {"path": search_path})
     op.create_table(
