@@ -11,6 +11,7 @@ from app.database.embedded import embedded_postgres
 from app.demo.load import load_demo
 from tests.support import small_market
 from tests.support.databases import Databases
+from tests.support.older_server import OlderServer
 from tests.support.service import Clock, LiveServer, Veedor
 
 DEMO_LOADED_AT = "2024-03-20T12:00"
@@ -30,6 +31,12 @@ def audit_key_folder(tmp_path_factory):
 def databases(tmp_path_factory):
     with embedded_postgres(tmp_path_factory.mktemp("postgres")) as url:
         yield Databases(url)
+
+
+@pytest.fixture(scope="session")
+def older_server():
+    with OlderServer() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
+from sqlalchemy import Engine
 
 from app.access.callers import Caller, Forbidden, Role, Service
 from app.audit.keyring import FOLDER_SETTING, Keyring
 from app.audit.log import adopt
-from app.database.engine import open_database
+from app.database.embedded import holds_database
+from app.database.engine import explained_errors, open_database
 from app.database.errors import DatabaseError
 from app.rules.faults import Conflict, NotFound, Refusal
 
@@ -57,6 +59,29 @@ def leave_in_order(status: int = 1) -> None:
 
 
 @contextmanager
+def open_as_it_is(data_dir: Path, *, existing: bool = True) -> Iterator[Engine]:
+    """Without migrating it or making a key, and so without signing anything."""
+    leave_in_order()
+    if existing and not database_url() and not holds_database(data_dir):
+        fail(f"There is no database in {data_dir}. Give its folder with --data-dir, or set DATABASE_URL.")
+    with reported_errors(), open_database(database_url(), data_dir, migrating=False) as engine, explained_errors():
+        yield engine
+
+
+@contextmanager
+def _inherited_by_children(keyring: Keyring) -> Iterator[None]:
+    """The processes that this one starts must sign with the same key."""
+    unset = not os.environ.get(FOLDER_SETTING)
+    if unset:
+        os.environ[FOLDER_SETTING] = str(keyring.folder)
+    try:
+        yield
+    finally:
+        if unset:
+            os.environ.pop(FOLDER_SETTING, None)
+
+
+@contextmanager
 def open_service(data_dir: Path, *, embedded: bool = False, stopped_status: int = 1) -> Iterator[Service]:
     """With `embedded`, the settings are ignored: the database and the audit key are the folder's own."""
     leave_in_order(stopped_status)
@@ -67,7 +92,5 @@ def open_service(data_dir: Path, *, embedded: bool = False, stopped_status: int 
             # Only with a new key. Later, a log with no signatures may be one that was stripped of them.
             with engine.begin() as connection:
                 adopt(connection, keyring.signing_key(), service.now())
-        if not embedded:
-            # The processes that this one starts must sign with the same key.
-            os.environ[FOLDER_SETTING] = str(keyring.folder)
-        yield service
+        with _inherited_by_children(keyring):
+            yield service

@@ -78,6 +78,11 @@ class Cluster:
         server = self._recorded_server()
         if server and programs.socket_folder(Path(server.runtime)).is_dir() and self._wait_until_ready(server):
             return server.url
+        if server and not server.process() and programs.is_own_runtime_folder(Path(server.runtime)):
+            if self._child:
+                self._child.poll()
+            # On the same socket, which other processes may still be using.
+            return self._start(Path(server.runtime), programs.account_for(self._folder)).url
         self.stop()
         account = programs.account_for(self._folder)
         runtime = programs.make_runtime_folder(account)
@@ -89,6 +94,11 @@ class Cluster:
             self.stop()
             shutil.rmtree(runtime, ignore_errors=True)
             raise
+
+    def has_died(self) -> bool:
+        """Needs no lock."""
+        server = self._recorded_server()
+        return server is not None and server.process() is None
 
     def stop(self) -> None:
         server = self._recorded_server()
@@ -153,18 +163,21 @@ class Cluster:
         while True:
             # Its pid may now be a zombie or a stranger. Shared memory still keeps two servers off one cluster.
             (self._folder / "postmaster.pid").unlink(missing_ok=True)
+            (programs.socket_folder(runtime) / f".s.PGSQL.{PORT}.lock").unlink(missing_ok=True)
             with self._log.open("ab") as log:
                 logged = log.tell()
                 self._child = programs.start_program("postgres", arguments, self._folder, runtime, account, log)
             pid = self._child.pid
             server = _Server(pid, _uptime_at_start(psutil.Process(pid)), self._id(), str(runtime))
-            self._state.write_text(json.dumps(asdict(server)))
+            draft = self._state.with_suffix(".new")
+            draft.write_text(json.dumps(asdict(server)))
+            draft.replace(self._state)
             if self._wait_until_ready(server):
                 return server
             self._child.poll()
             if b"still in use" not in self._log.read_bytes()[logged:] or time.monotonic() > deadline:
                 raise self._failure("did not start")
-            time.sleep(0.2)
+            time.sleep(0.1)
 
     @staticmethod
     def _wait_until_ready(server: _Server) -> bool:

@@ -1,6 +1,8 @@
 """The embedded PostgreSQL. Commands that share a data folder share one server, and the last to leave stops it."""
 
 import fcntl
+import logging
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,12 +12,32 @@ from sqlalchemy import URL
 from app.database.cluster import Cluster
 from app.database.errors import DatabaseError
 
+WATCH_SECONDS = 0.2
+RETRY_SECONDS = 5
+_log = logging.getLogger(__name__)
+
 
 @contextmanager
 def _exclusive(path: Path) -> Iterator[None]:
     with path.open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield
+
+
+def _watch(cluster: Cluster, control: Path, leaving: threading.Event) -> None:
+    while not leaving.wait(WATCH_SECONDS):
+        try:
+            if cluster.has_died():
+                _log.warning("The embedded PostgreSQL has died, and is started again")
+                with _exclusive(control):
+                    cluster.ensure_running()
+        except (DatabaseError, OSError) as error:
+            _log.error("%s", error)
+            leaving.wait(RETRY_SECONDS)
+
+
+def holds_database(data_dir: Path) -> bool:
+    return (data_dir.expanduser() / "postgres").is_dir()
 
 
 @contextmanager
@@ -32,9 +54,15 @@ def embedded_postgres(data_dir: Path) -> Iterator[URL]:
                 fcntl.flock(users, fcntl.LOCK_SH)
         except OSError as error:
             raise DatabaseError(f"Cannot use the data folder {data_dir}: {error}") from None
+        leaving = threading.Event()
+        watcher = threading.Thread(target=_watch, args=(cluster, data_dir / "control.lock", leaving), daemon=True)
         try:
+            watcher.start()
             yield url
         finally:
+            leaving.set()
+            if watcher.is_alive():
+                watcher.join()
             with _exclusive(data_dir / "control.lock"):
                 try:
                     fcntl.flock(users, fcntl.LOCK_EX | fcntl.LOCK_NB)

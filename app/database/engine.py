@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psycopg
 from pydantic_core import from_json, to_json
-from sqlalchemy import URL, Engine, create_engine, event, make_url, text
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from app.database.embedded import embedded_postgres
@@ -69,14 +69,31 @@ def _check_server(engine: Engine) -> None:
 
 
 @contextmanager
-def open_database(url: str | None, data_dir: Path) -> Iterator[Engine]:
+def explained_errors() -> Iterator[None]:
+    try:
+        yield
+    except (DBAPIError, psycopg.Error) as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        denied = isinstance(cause, psycopg.errors.InsufficientPrivilege)
+        advice = "\nAs the database's owner, run `veedor migrate --service-role ROLE`." if denied else ""
+        raise DatabaseError(f"Cannot use the database: {cause}{advice}") from None
+
+
+@contextmanager
+def open_database(url: str | None, data_dir: Path, migrating: bool = True) -> Iterator[Engine]:
     """The migrated database at that URL or, with none, the embedded one kept in the folder."""
     with ExitStack() as stack:
         engine = connect(url or stack.enter_context(embedded_postgres(data_dir)))
         stack.callback(engine.dispose)
-        try:
+        with explained_errors():
             _check_server(engine)
-            migrate(engine)
-        except DBAPIError as error:
-            raise DatabaseError(f"Cannot use the database: {error.orig}") from None
+            if migrating:
+                migrate(engine)
         yield engine
+
+
+@contextmanager
+def snapshot(engine: Engine) -> Iterator[Connection]:
+    """The database at one moment, while others go on writing."""
+    with engine.connect().execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True) as connection:
+        yield connection

@@ -5,6 +5,7 @@ import pwd
 import shutil
 import subprocess
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -49,6 +50,13 @@ def account_for(cluster: Path) -> Account | None:
 
 def socket_folder(runtime: Path) -> Path:
     return runtime / "socket"
+
+
+def is_own_runtime_folder(runtime: Path) -> bool:
+    """After a reboot, anyone could have made a folder of that name."""
+    with suppress(OSError):
+        return runtime.lstat().st_uid == os.geteuid() and socket_folder(runtime).is_dir()
+    return False
 
 
 def make_runtime_folder(account: Account | None) -> Path:

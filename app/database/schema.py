@@ -6,6 +6,8 @@ from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from sqlalchemy import Connection, Engine, MetaData
 
@@ -13,6 +15,10 @@ import app
 from app.database.errors import DatabaseError
 from app.database.locks import Lock, acquire
 from app.database.tables import metadata
+
+# Holds what changes in place. It is outside the audit log.
+QUEUE_SCHEMA = "queue"
+REPORTS_SCHEMA = "reports"
 
 
 def whole_schema() -> MetaData:
@@ -35,13 +41,24 @@ def alembic_config(connection: Connection) -> Config:
     return config
 
 
+def known_revisions() -> list[str]:
+    """The latest first."""
+    return [script.revision for script in ScriptDirectory(str(_migrations_folder())).walk_revisions()]
+
+
+def stored_revision(connection: Connection) -> str | None:
+    return MigrationContext.configure(connection).get_current_revision()
+
+
+def upgrade(connection: Connection, revision: str = "head") -> None:
+    """Safe when several processes start together. It needs no privilege when there is nothing to do."""
+    acquire(connection, Lock.MIGRATIONS)
+    try:
+        command.upgrade(alembic_config(connection), revision)
+    except CommandError as error:
+        raise DatabaseError(f"The database was written by a later release, or by another program: {error}") from None
+
+
 def migrate(engine: Engine, revision: str = "head") -> None:
-    """In one transaction, and safe when several processes start together."""
     with engine.begin() as connection:
-        acquire(connection, Lock.MIGRATIONS)
-        try:
-            command.upgrade(alembic_config(connection), revision)
-        except CommandError as error:
-            raise DatabaseError(
-                f"The database was written by a later release, or by another program: {error}"
-            ) from None
+        upgrade(connection, revision)

@@ -7,6 +7,7 @@ from sqlalchemy import (
     Boolean,
     CheckConstraint,
     Column,
+    Computed,
     Date,
     DateTime,
     ForeignKey,
@@ -116,6 +117,16 @@ calculations = Table(
     Column("result", JSON, nullable=False),
     Column("inputs", JSON, nullable=False),
     Column("trace", JSON, nullable=False),
+    # A dispatch's result without its bulk, for reports.
+    Column(
+        "headline",
+        JSONB,
+        Computed(
+            "CASE WHEN number IS NOT NULL AND kind IN ('predispatch', 'programmed-dispatch') "
+            """THEN result::jsonb || '{"plants": [], "blocks": []}'::jsonb END""",
+            persisted=True,
+        ),
+    ),
     UniqueConstraint("kind", "day", "number"),
 )
 

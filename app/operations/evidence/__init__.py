@@ -1,0 +1,1 @@
+"""What an outsider can check: the log's proofs, a whole database, or one calculation in a file."""
