@@ -1,11 +1,11 @@
 """Which tables hold records, and reading a record as the log sees it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import Column, Connection, Row, Select, Table, Text, bindparam, cast, exists, select
+from sqlalchemy import Column, Connection, Table, Text, bindparam, cast, exists, select
 
 from app.audit.encoding import Fields, encode_fields
 from app.database.schema import whole_schema
@@ -41,10 +41,10 @@ class _Reading:
         columns = [column for column in table.columns if column.computed is None]
         self._omitted = [(column.name, column.info.get(OLDER_ROWS_HOLD)) for column in columns]
         texts = (cast(column, Text).label(f"text_{index}") for index, column in enumerate([by, *columns]))
-        self.query: Select[Any] = select(*texts).where(by.in_(bindparam("keys"))).order_by(key_of(table))
+        self.query = select(*texts).where(by.in_(bindparam("keys"))).order_by(key_of(table))
         self.unlogged = self.query.where(~is_logged(table))
 
-    def fields(self, row: Row[Any]) -> Fields:
+    def fields(self, row: Sequence[Any]) -> Fields:
         values = zip(self._omitted, row[1:], strict=True)
         return {name: text for (name, omitted), text in values if text is not None and text != omitted}
 

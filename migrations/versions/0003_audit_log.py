@@ -34,8 +34,9 @@ def _backfill(log: sa.Table) -> None:
     schema.reflect(connection, only=[*STORED_AT, "revisions"])
     for rank, (name, moment) in enumerate(STORED_AT.items()):
         table = schema.tables[name]
-        query = sa.select(sa.literal_column(f"extract(epoch FROM coalesce({moment}, 'infinity'))"), *table.primary_key)
-        records += [(stored_at, rank, key, table) for stored_at, key in connection.execute(query)]
+        (key,) = table.primary_key
+        query = sa.text(f"SELECT extract(epoch FROM coalesce({moment}, 'infinity')), {key.name} FROM {name}")
+        records += [(row[0], rank, row[1], table) for row in connection.execute(query)]
     tree = Frontier()
     entries = new_entries(connection, [(table, key) for _, _, key, table in sorted(records)])
     connection.execute(log.insert(), [placed(tree, entry) for entry in entries])

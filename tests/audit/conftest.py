@@ -11,7 +11,7 @@ def _a_busy_day(veedor):
     small_market.load(veedor)
     dispatch = veedor.dispatch
     dispatch.create(f"/days/{DAY}/predispatch")
-    dispatch.refused(f"/days/{DAY}/pivotal-report")
+    dispatch.refused("/days/2024-04-20/predispatch")
     dispatch.create(f"/imports/demand-forecast?week={MONDAY}", content=forecast_file(930, 930))
     dispatch.write("bolsa-prices", *({"day": f"2024-03-{day:02}", "price": 100_000} for day in range(5, 12)))
     dispatch.write("rationing-costs", {"month": "2024-03", "rationing_cost_step_1": 1_000_000})

@@ -11,7 +11,7 @@ def root_of(leaves):
     tree = InmemoryTree(algorithm="sha256")
     for leaf in leaves:
         tree.append_entry(leaf)
-    return tree.get_state()
+    return tree.get_root()
 
 
 def test_every_root_is_that_of_an_independent_implementation():

@@ -52,7 +52,7 @@ def test_checkpoints_and_proofs_agree_with_an_independent_tree(busy):
     agent = busy.agent("ANDES")
     checkpoint, tree = agent.read("/audit/checkpoint"), independent_tree(busy.engine)
     size = tree.get_size()
-    assert (checkpoint["tree_size"], checkpoint["root_hash"]) == (size, tree.get_state().hex())
+    assert (checkpoint["tree_size"], checkpoint["root_hash"]) == (size, tree.get_root().hex())
     lines = [checkpoint[name] for name in ("tree_size", "root_hash", "last_leaf_hash", "vouches_from", "signed_at")]
     key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(command(None, "audit", "public-key", DATABASE_URL="set")))
     key.verify(
@@ -69,7 +69,7 @@ def test_checkpoints_and_proofs_agree_with_an_independent_tree(busy):
         proof = agent.read("/audit/consistency-proof", first=first)
         old = bytes.fromhex(proof["first"]["root_hash"])
         path = [bytes.fromhex(node) for node in proof["path"]]
-        assert roots_from(first, size, old, path) == (tree.get_state(first), tree.get_state())
+        assert roots_from(first, size, old, path) == (tree.get_root(first), tree.get_root())
 
 
 def test_a_record_is_sealed_as_postgresql_writes_it(stored):

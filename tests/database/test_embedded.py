@@ -2,6 +2,7 @@
 
 import json
 import os
+import pwd
 import shutil
 import subprocess
 from contextlib import suppress
@@ -17,12 +18,13 @@ from tests.support.processes import COMMAND, new_key, run_veedor, serving
 from tests.support.service import Client
 from tests.support.small_market import REGISTRY
 
+NOBODY = pwd.getpwnam("nobody")
 # It may read anything, since Python may be installed in root's home. It can write only what is its own.
 READING = "+dac_read_search"
 AS_USER = [
     "setpriv",
-    "--reuid=4242",
-    "--regid=4242",
+    f"--reuid={NOBODY.pw_uid}",
+    f"--regid={NOBODY.pw_gid}",
     "--clear-groups",
     f"--inh-caps={READING}",
     f"--ambient-caps={READING}",
@@ -45,7 +47,7 @@ def command_of(user, home):
         return COMMAND
     if not shutil.which("setpriv") or subprocess.run([*AS_USER, "true"]).returncode:
         pytest.skip("setpriv cannot start a process as another user here")
-    os.chown(home, 4242, 4242)
+    os.chown(home, NOBODY.pw_uid, NOBODY.pw_gid)
     return [*AS_USER, *COMMAND]
 
 
