@@ -68,7 +68,7 @@ def test_it_serves_from_a_long_private_path_with_a_space_and_stops_on_exit(user,
     assert service.returncode == 0
     assert is_gone(server) and not runtime.exists()
     assert private.stat().st_mode & 0o777 == 0o700
-    done = run_veedor("audit", "verify", "--data-dir", data_dir, command=command)
+    done = run_veedor("audit", "verify", "--data-dir", data_dir.name, command=command, cwd=data_dir.parent)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
