@@ -15,6 +15,7 @@ from sqlalchemy.exc import DBAPIError
 
 from app.database.engine import connect
 from app.database.schema import whole_schema
+from tests.jobs.support import eventually, start
 from tests.support.auditing import command, verify
 from tests.support.processes import serving
 from tests.support.service import Client
@@ -92,7 +93,9 @@ def test_the_compose_files_steps_give_a_healthy_service_that_cannot_change_a_rec
         probe = [sys.executable, *(part.replace(port, service.url.rpartition(":")[2]) for part in probe)]
         assert subprocess.run(probe).returncode == 0
         load(service)
-        service.dispatch.create(f"/days/{DAY}/predispatch")
+        job = start(service.dispatch, "/recomputations", {"from": DAY, "to": DAY, "kinds": ["predispatch"]})
+        eventually(lambda: service.dispatch.read(job)["status"] == "completed")
+        assert service.dispatch.read(f"/days/{DAY}/predispatch")["status"] == "current"
     assert subprocess.run(probe, capture_output=True).returncode == 1
     verify(None, **env)
     command(None, "backup", tmp_path / "backup.zip", **env)

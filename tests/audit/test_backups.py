@@ -6,7 +6,10 @@ import pytest
 from sqlalchemy import MetaData
 
 from app.database.engine import connect
+from tests.jobs.support import start, work_off
 from tests.support.auditing import column, command, findings, tamper, verify
+from tests.support.service import Veedor
+from tests.support.small_market import DAY
 
 
 def contents(engine):
@@ -55,6 +58,19 @@ def test_a_backup_is_private_holds_no_signing_key_and_overwrites_nothing(stored,
     assert "never replaces" in command(stored, "backup", backup, status=1)
     assert "Cannot write" in command(stored, "backup", tmp_path / "absent" / "file", status=1)
     assert "already holds records" in command(stored, "restore", backup, status=1)
+
+
+def test_a_job_that_was_waiting_is_done_after_a_restore(busy, live_server, empty, tmp_path):
+    days = {"from": DAY, "to": DAY, "kinds": ["predispatch"]}
+    jobs = [start(busy.dispatch, "/recomputations", days)]
+    command(busy.engine, "backup", tmp_path / "backup.zip")
+    command(empty, "restore", tmp_path / "backup.zip")
+
+    with Veedor(live_server, empty, busy.clock) as restored:
+        jobs.append(start(restored.dispatch, "/recomputations", days))
+        work_off(restored)
+        assert [restored.dispatch.read(job)["status"] for job in jobs] == ["completed"] * 2
+    verify(empty)
 
 
 def test_a_damaged_backup_restores_nothing(backup, empty, tmp_path):

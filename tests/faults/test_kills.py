@@ -38,7 +38,7 @@ class Services:
 @pytest.fixture
 def services(tmp_path):
     line = [sys.executable, Path(__file__).with_name("launcher.py"), "serve", "--port", "0", "--data-dir", tmp_path]
-    env = os.environ | {"DATABASE_URL": "", "VEEDOR_LOG_LEVEL": "error"}
+    env = os.environ | {"DATABASE_URL": "", "VEEDOR_LOG_LEVEL": "error", "VEEDOR_WORKER": "false"}
     with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=env) as launcher:
         services = Services(launcher)
         try:
