@@ -1,0 +1,119 @@
+"""The console's two languages, and Colombian formats for numbers and dates in both."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any, Literal
+
+from app.rules.calendar import BOGOTA
+
+Language = Literal["es", "en"]
+NOTHING = "—"
+_COLOMBIAN = str.maketrans(",.", ".,")
+_ACRONYMS = re.compile(r"\b(dcm|pcap|agc|cee|ofei|imar|ddec|dagc)\b", re.IGNORECASE)
+
+
+@cache
+def texts(name: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).parent / "texts" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def preferred_language(chosen: str | None, accepted: str) -> Language:
+    for wish in (chosen or "", *accepted.lower().split(",")):
+        if (code := wish.strip()[:2]) in ("es", "en"):
+            return "es" if code == "es" else "en"
+    return "es"
+
+
+def number(value: Decimal | str | float | None, places: int | None = 2) -> str:
+    """As in 1.234,56. With no places, it keeps those that it has."""
+    if value is None:
+        return NOTHING
+    with localcontext(rounding=ROUND_HALF_UP):
+        return format(Decimal(str(value)), "z,f" if places is None else f"z,.{places}f").translate(_COLOMBIAN)
+
+
+def in_words(code: str) -> str:
+    return _ACRONYMS.sub(lambda found: found[0].upper(), re.sub("[-_]", " ", code).capitalize())
+
+
+@dataclass(frozen=True)
+class Words:
+    language: Language
+    number = staticmethod(number)
+
+    def __call__(self, english: str, spanish: str) -> str:
+        return spanish if self.language == "es" else english
+
+    def label(self, group: str, code: str) -> str:
+        """A label is a pair, or only the Spanish where the code already reads as English."""
+        found = texts("labels")[group].get(str(code), in_words(code))
+        return self(*found) if isinstance(found, list) else self(in_words(code), found)
+
+    def day(self, day: date | str, weekday: bool = False) -> str:
+        day = date.fromisoformat(day) if isinstance(day, str) else day
+        names = texts("labels")["calendar"][self.language]
+        month = names["months"][day.month - 1]
+        written = self(f"{day.day} {month} {day.year}", f"{day.day} de {month} de {day.year}")
+        return f"{names['weekdays'][day.weekday()]}, {written}" if weekday else written
+
+    def moment(self, moment: datetime) -> str:
+        return f"{moment.astimezone(BOGOTA):%d/%m/%Y %H:%M}"
+
+    def hour(self, period: int) -> str:
+        return f"{period - 1:02}:00-{period:02}:00"
+
+    def spans(self, periods: Iterable[int]) -> str:
+        """As in 1-3, 7."""
+        runs = [[period for _, period in run] for _, run in groupby(enumerate(periods), lambda pair: pair[1] - pair[0])]
+        return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or NOTHING
+
+    def note(self, code: str, text: str) -> str:
+        """The text of a step or a warning, by its code, or of a reason. What has no translation stays in English."""
+        return (self.language == "es" and spanish_note(code, text)) or text
+
+    def reading(self, reading: dict[str, str]) -> str:
+        spanish = texts("readings").get(reading["name"], {}).get(reading["choice"])
+        return self(reading["text"], spanish or reading["text"])
+
+    def title(self, catalogue: str, code: str) -> str:
+        """Of a reading, or of the steps that share a code."""
+        return self(in_words(code), texts(catalogue).get(code, {}).get("title", in_words(code)))
+
+    def terms(self, text: str) -> str:
+        """A citation or a formula, term by term."""
+        if self.language == "en":
+            return text
+        terms = texts("labels")["terms"]
+        return re.sub(rf"\b({'|'.join(sorted(terms, key=len, reverse=True))})\b", lambda found: terms[found[0]], text)
+
+
+@cache
+def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
+    """In a pattern, {0} stands for a name, {n} for a number, and {phrase} for a text that is translated in turn."""
+    slots = {"n": r"(?P<n>-?[\d.]+)", "m": r"(?P<m>-?[\d.]+)", "phrase": "(?P<phrase>.+?)"}
+    patterns = []
+    for english, spanish in texts("notes").get(code, {}).items():
+        parts = re.split(r"\{(\w+)\}", english)
+        parts[::2] = map(re.escape, parts[::2])
+        parts[1::2] = (slots.get(slot, f"(?P<name{slot}>.+?)") for slot in parts[1::2])
+        patterns.append((re.compile("".join(parts)), spanish))
+    return patterns
+
+
+def spanish_note(code: str, text: str) -> str | None:
+    for pattern, spanish in _patterns(code):
+        if found := pattern.fullmatch(text):
+            slots = found.groupdict()
+            names = [slots[slot] for slot in sorted(slots) if slot.startswith("name")]
+            numbers = {slot: number(slots[slot], None) for slot in ("n", "m") if slot in slots}
+            phrases = [spanish_note("reasons", part) for part in slots.get("phrase", "").split(" and its ") if part]
+            if None not in phrases:
+                return spanish.format(*names, phrase=" y su ".join(filter(None, phrases)), **numbers)
+    return None

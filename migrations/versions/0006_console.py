@@ -1,0 +1,17 @@
+"""The console's sessions."""
+
+import sqlalchemy as sa
+from alembic import op
+from sqlalchemy.dialects import postgresql
+
+revision = "0006"
+down_revision = "0005"
+
+
+def upgrade() -> None:
+    op.create_table(
+        "console_sessions",
+        sa.Column("sha256", sa.Text(), primary_key=True),
+        sa.Column("caller", postgresql.JSONB(), nullable=False),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False, index=True),
+    )
