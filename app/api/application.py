@@ -24,10 +24,12 @@ from app.api import (
     submissions,
     webhooks,
 )
+from app.api.console import console_host
 from app.api.observation import Observed
 from app.api.problems import handle_errors
 from app.api.settings import Settings
 from app.api.specification import finish
+from app.console.routes import console_routes
 
 DESCRIPTION = """\
 The calculations that CREG prescribes for Colombia's wholesale electricity market, stored with their inputs.
@@ -69,4 +71,5 @@ def create_app(service: Service | None, settings: Settings | None = None) -> Fas
         app.include_router(module.router)
     app.include_router(jobs.router)
     app.include_router(webhooks.router)
+    app.router.routes.extend(console_routes(console_host))
     return app

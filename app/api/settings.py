@@ -5,7 +5,7 @@ import re
 from difflib import get_close_matches
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.access.callers import Role
@@ -65,6 +65,9 @@ class Settings(BaseSettings):
     oidc_role_claim: str = "roles"
     oidc_agent_claim: str = "agent"
     oidc_roles: Annotated[dict[str, Role], NoDecode, BeforeValidator(_pairs)] = {role.value: role for role in Role}
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+    oidc_scope: str = "openid"
 
     @model_validator(mode="after")
     def _whole_issuer(self) -> Self:

@@ -1,13 +1,14 @@
 """The console's sessions. They are not records: a row is deleted when its session ends."""
 
-from sqlalchemy import Column, Table, Text
+from sqlalchemy import Column, MetaData, Table, Text
 from sqlalchemy.dialects.postgresql import JSONB
 
-from app.database.tables import Instant, metadata
+from app.database.tables import Instant
 
 console_sessions = Table(
     "console_sessions",
-    metadata,
+    # Apart from the tables of records, which are append-only and audited.
+    MetaData(),
     # Of the cookie, so that reading this table signs nobody in.
     Column("sha256", Text, primary_key=True),
     Column("caller", JSONB, nullable=False),
