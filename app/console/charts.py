@@ -137,8 +137,8 @@ def paired_bars(names: Sequence[str], series: Sequence[Series], unit: str) -> Ch
         most = width // 26
         graph.x_labels = [name if len(name) <= most else f"{name[: most - 6]}…{name[-5:]}" for name in names[::-1]]
         graph.y_labels, graph.margin_right = _labels(ticks), 32
-        for one, values in zip(series[::-1], columns[::-1], strict=True):
+        for one, values in zip(series, columns, strict=True):
             graph.add(one.name, values[::-1])
-        return _svg(graph, series[::-1])
+        return _svg(graph, series)
 
     return Chart(draw(FULL), draw(NARROW), list(series))

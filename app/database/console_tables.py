@@ -5,12 +5,14 @@ from sqlalchemy.dialects.postgresql import JSONB
 
 from app.database.tables import Instant
 
+# Apart from the records, which are append-only, audited and backed up.
+CONSOLE_SCHEMA = "veedor_console"
+
 console_sessions = Table(
-    "console_sessions",
-    # Apart from the tables of records, which are append-only and audited.
-    MetaData(),
+    "sessions",
+    MetaData(schema=CONSOLE_SCHEMA),
     # Of the cookie, so that reading this table signs nobody in.
     Column("sha256", Text, primary_key=True),
     Column("caller", JSONB, nullable=False),
-    Column("ends_at", Instant, nullable=False, index=True),
+    Column("ends_at", Instant, nullable=False),
 )

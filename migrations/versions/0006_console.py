@@ -9,9 +9,11 @@ down_revision = "0005"
 
 
 def upgrade() -> None:
+    op.execute("CREATE SCHEMA veedor_console")
     op.create_table(
-        "console_sessions",
+        "sessions",
         sa.Column("sha256", sa.Text(), primary_key=True),
         sa.Column("caller", postgresql.JSONB(), nullable=False),
-        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False, index=True),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        schema="veedor_console",
     )

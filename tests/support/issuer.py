@@ -1,8 +1,11 @@
-"""An OpenID Connect issuer on a loopback port: discovery, a key set, and tokens signed on request."""
+"""An OpenID Connect issuer on a loopback port: discovery, a key set, the code flow, and tokens signed on request."""
 
+import base64
+import hashlib
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlencode
 from uuid import uuid4
 
 import jwt
@@ -23,13 +26,28 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         issuer = self.server.issuer
         issuer.requests.append(self.path)
+        if self.path.startswith("/authorize?"):
+            self.send_response(302)
+            self.send_header("Location", issuer.authorize(dict(parse_qsl(self.path.partition("?")[2]))))
+            self.end_headers()
+            return
         if issuer.down or self.path not in issuer.documents:
             self.send_error(503 if issuer.down else 404)
             return
+        self._answer(issuer.documents[self.path])
+
+    def do_POST(self):
+        form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+        if tokens := self.server.issuer.redeem(form, self.headers["Authorization"]):
+            self._answer(tokens)
+        else:
+            self.send_error(400)
+
+    def _answer(self, document):
         self.send_response(200)
         self.send_header("Content-Type", "application/json")
         self.end_headers()
-        self.wfile.write(json.dumps(issuer.documents[self.path]).encode())
+        self.wfile.write(json.dumps(document).encode())
 
     def log_message(self, *_):
         pass
@@ -40,6 +58,8 @@ class LocalIssuer:
 
     def __init__(self, clock=system_clock):
         self.clock, self.requests, self.down = clock, [], False
+        # For the code flow: changes to the claims of whoever signs in, and the client's login if it has one.
+        self.user, self.id_claims, self.client_login, self._codes = {}, {}, None, {}
 
     def __enter__(self):
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -47,6 +67,10 @@ class LocalIssuer:
         self.url = f"http://127.0.0.1:{self._server.server_port}"
         self.environment = {"VEEDOR_OIDC_ISSUER": self.url, "VEEDOR_OIDC_AUDIENCE": AUDIENCE}
         self.documents = {"/.well-known/openid-configuration": {"issuer": self.url, "jwks_uri": f"{self.url}/keys"}}
+        self.documents["/.well-known/openid-configuration"] |= {
+            "authorization_endpoint": f"{self.url}/authorize",
+            "token_endpoint": f"{self.url}/token",
+        }
         self.rotate()
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
         return self
@@ -73,3 +97,21 @@ class LocalIssuer:
     def token(self, role="dispatch", **changes):
         payload = json.dumps(self.claims(role, **changes)).encode()
         return jwt.PyJWS().encode(payload, self.key, self.algorithm, {"kid": self.key_id})
+
+    def authorize(self, query):
+        """Signs the user in at once, and gives the address to go back to."""
+        code = uuid4().hex
+        self._codes[code] = query
+        return f"{query['redirect_uri']}?{urlencode({'code': code, 'state': query['state']})}"
+
+    def redeem(self, form, authorization):
+        """A code works once, and only with its PKCE verifier."""
+        asked = self._codes.pop(form["code"], {})
+        challenge = base64.urlsafe_b64encode(hashlib.sha256(form["code_verifier"].encode()).digest()).rstrip(b"=")
+        given = {"code_challenge": challenge.decode(), "code_challenge_method": "S256", "response_type": "code"}
+        given |= {name: form[name] for name in ("client_id", "redirect_uri")}
+        login = self.client_login and f"Basic {base64.b64encode(self.client_login.encode()).decode()}"
+        if not given.items() <= asked.items() or authorization != login:
+            return None
+        identity = {"aud": asked["client_id"], "nonce": asked["nonce"], "roles": None} | self.id_claims
+        return {"token_type": "Bearer", "access_token": self.token(**self.user), "id_token": self.token(**identity)}

@@ -51,7 +51,7 @@ def _trend_chart(trend: dict[str, dict[date, str]], days: list[date], say: Words
 def _offer_chart(plants: list[Document], say: Words) -> Chart:
     series = [
         Series(say("Offer", "Oferta"), [row["offer_price"] for row in plants], "navy", "bar"),
-        Series(say("Reference", "Referencia"), [row["reference_price"] for row in plants], "amber", "bar"),
+        Series(say("Reference", "Referencia"), [row["reference_price"] for row in plants], "pale", "bar"),
     ]
     return paired_bars([row["plant"] for row in plants], series, "COP/MWh")
 

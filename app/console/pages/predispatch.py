@@ -37,8 +37,8 @@ def headline(result: Document) -> Document:
 def _price_chart(result: Document, say: Words) -> Chart:
     series = [
         Series(say("Marginal offer price", "Precio de oferta marginal"), steps(result["marginal_offer_price"]), "sky"),
-        Series(say("Price limit", "Precio límite"), steps([result["price_limit"]] * 24), "red", "dashed"),
         Series(say("Price", "Precio"), steps(result["price"]), "navy"),
+        Series(say("Price limit", "Precio límite"), steps([result["price_limit"]] * 24), "red", "dashed"),
     ]
     ticks = [(hour, f"{hour:02}:00") for hour in range(0, 25, 2)]
     return plot(series, say("Time in Bogotá (h)", "Hora de Bogotá (h)"), "COP/MWh", ticks)

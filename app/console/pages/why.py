@@ -107,7 +107,7 @@ def _show(visit: Visit, replays: bool) -> Response:
             replayed = reader.replay()
     steps: dict[str, list[Document]] = {}
     for step in trace:
-        if is_about(step, plant, agent, period):
+        if is_about(step, plant, agent, period) and step not in steps.get(step["code"], ()):
             steps.setdefault(step["code"], []).append(step)
     used = {name for group in steps.values() for step in group for name in step["readings"]}
     return visit.show(
