@@ -53,7 +53,7 @@ def _labels(ticks: Ticks) -> list[dict[str, Any]]:
 
 
 def _graph(kind: str, width: int, height: int, **options: Any) -> Any:
-    import pygal
+    import pygal  # type: ignore[import-untyped]
 
     sizes = {"label_font_size": 12, "major_label_font_size": 12, "title_font_size": 12}
     plain = {"show_legend": False, "js": [], "css": [], "margin": 6, "margin_right": 24, "truncate_label": -1}
@@ -62,7 +62,7 @@ def _graph(kind: str, width: int, height: int, **options: Any) -> Any:
 
 
 def _svg(graph: Any, series: Sequence[Series]) -> str:
-    from pygal.etree import etree
+    from pygal.etree import etree  # type: ignore[import-untyped]
 
     root = graph.render_tree()
     for parent in list(root.iter()):
@@ -70,9 +70,8 @@ def _svg(graph: Any, series: Sequence[Series]) -> str:
             classes = node.get("class", "") if isinstance(node.tag, str) else "comment"
             if classes == "bar" and (value := node.find("desc[@class='value']")) is not None:
                 etree.SubElement(node, "title").text = value.text
-            if node.tag in ("defs", "desc") or classes in ("comment", "plot tooltip-overlay"):
-                parent.remove(node)
-            elif node.tag == "title" and parent.get("class") != "bar":
+            stray_title = node.tag == "title" and parent.get("class") != "bar"
+            if stray_title or node.tag in ("defs", "desc") or classes in ("comment", "plot tooltip-overlay"):
                 parent.remove(node)
             elif found := re.match(r"series serie-(\d+)", classes):
                 node.set("class", f"series {series[int(found[1])].tone} as-{series[int(found[1])].mark}")

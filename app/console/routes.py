@@ -78,7 +78,7 @@ def _error_page(visit: Visit, error: Exception) -> Response:
         response = visit.go(visit.link("sign-in", next=visit.again().rstrip("?"), ended=ended))
         return visit.set_cookie(response, SESSION_COOKIE, "") if ended else response
     if isinstance(error, HTTPException):
-        response = visit.show("error", error.status_code, code=error.status_code, detail=error.detail)
+        response = visit.show("error", error.status_code, code=str(int(error.status_code)), detail=error.detail)
         response.headers.update(error.headers or {})
         return response
     status, detail = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), None), str(error)
@@ -86,7 +86,7 @@ def _error_page(visit: Visit, error: Exception) -> Response:
         _log.error("A console page failed", exc_info=error)
         away = isinstance(error, _UNAVAILABLE)
         status, detail = HTTPStatus.SERVICE_UNAVAILABLE if away else HTTPStatus.INTERNAL_SERVER_ERROR, ""
-    return visit.show("error", status, code=int(status), detail=detail)
+    return visit.show("error", status, code=str(int(status)), detail=detail)
 
 
 def console_routes(host_of: Callable[[Request], Host]) -> list[Route]:

@@ -70,7 +70,9 @@ def import_uploads(visit: Visit, day: date) -> list[Upload]:
         context.caller.require("upload files", Role.DISPATCH, Role.AGENT, Role.ADMIN)
         for upload in uploads:
             try:
-                upload.kind = kind or recognise(upload.name, upload.content, options.dialect, bool(options.table.day), ())
+                upload.kind = kind or recognise(
+                    upload.name, upload.content, options.dialect, bool(options.table.day), ()
+                )
             except Refusal as refusal:
                 upload.faults = refusal.faults
         for upload in sorted((one for one in uploads if one.kind), key=lambda one: KINDS.index(one.kind or "")):

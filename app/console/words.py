@@ -53,7 +53,7 @@ class Words:
 
     def label(self, group: str, code: str) -> str:
         """A label is a pair, or only the Spanish where the code already reads as English."""
-        found = texts("labels")[group].get(str(code), in_words(code))
+        found = texts("labels")[group].get(code, in_words(code))
         return self(*found) if isinstance(found, list) else self(in_words(code), found)
 
     def day(self, day: date | str, weekday: bool = False) -> str:

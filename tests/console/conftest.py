@@ -29,7 +29,7 @@ def browser():
         stop("Chromium is not on PATH or in VEEDOR_CHROMIUM; run scripts/ensure-chromium")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=OFF_THE_NETWORK)
 
@@ -42,7 +42,7 @@ def tab(browser, live_server):
     def open_tab(key=None, locale="en-GB", width=1280, **options):
         contexts.append(browser.new_context(locale=locale, viewport={"width": width, "height": 800}, **options))
         page = contexts[-1].new_page()
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(30_000)
         page.on("pageerror", complaints.append)
         page.on("console", lambda message: "Content Security" in message.text and complaints.append(message.text))
         own = ("http://127.0.0.1:", "data:")

@@ -78,7 +78,9 @@ def test_bad_input_gets_a_page_that_names_it_and_the_api_keeps_its_problems(mark
     junk = [("files", ("../\x7f.xlsx", b"PK\x03\x04\x00\xff"))]
     for files, form in [(None, {}), (junk, {}), (junk, {"kind": "x"}), (junk, {"unit": "x"}), (junk, {"reason": "\0"})]:
         assert member.submit(f"{day}/upload", files, **form).status_code == 422, form
-    assert member.post(f"{day}/upload", content=b"x", headers={"Content-Type": "multipart/form-data"}).status_code == 400
+    assert (
+        member.post(f"{day}/upload", content=b"x", headers={"Content-Type": "multipart/form-data"}).status_code == 400
+    )
 
     assert market.dispatch.expect(404, "GET", "/no-such-thing")["status"] == 404
     assert not re.search(r'"/(console|docs)', member.get("/openapi.json").text)
@@ -163,7 +165,9 @@ def test_the_demos_pages_show_the_apis_figures(demo):
 
 def test_a_real_day_is_uploaded_run_and_shown(veedor, visitor, xm):
     member, day = visitor(veedor.dispatch), "2020-11-24"
-    files = [("files", (path.name, path.read_bytes())) for path in (*(xm / "days" / day).iterdir(), xm / "registry.csv")]
+    files = [
+        ("files", (path.name, path.read_bytes())) for path in (*(xm / "days" / day).iterdir(), xm / "registry.csv")
+    ]
     assert member.submit(f"/console/days/{day}/upload", files).status_code == 200
     member.submit(f"/console/days/{day}/run", kind="predispatch")
     prices = veedor.dispatch.read(f"/days/{day}/predispatch")["result"]["price"]

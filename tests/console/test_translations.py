@@ -64,7 +64,8 @@ def is_translated(code, wording):
 
 def test_every_wording_of_every_step_and_warning_in_the_source():
     notes = list(notes_in_source())
-    assert len(notes) > 80 and all(found for _, found in notes)
+    # The text of a draft's notice is in another module, and the worked cases reach it.
+    assert len(notes) > 80 and {code for code, found in notes if not found} == {"draft-rule"}
     assert {code for code, _ in notes if "title" not in texts("notes").get(code, {})} == set()
     # Two steps choose their code and their wording together.
     codes_of = {}
@@ -94,7 +95,9 @@ def test_every_step_warning_reason_and_value_of_the_worked_cases():
             names |= {name for row in rows for name in row} - {"agent", "company", "technology"}
     assert [note for note in notes if not spanish_note(*note)] == []
     assert names - texts("labels")["value"].keys() == set()
-    assert [name for name in names if name.endswith(("price", "cost", "term")) and not unit_of(name)] == ["binding_term"]
+    assert [name for name in names if name.endswith(("price", "cost", "term")) and not unit_of(name)] == [
+        "binding_term"
+    ]
 
 
 def test_what_the_stored_data_adds(market):

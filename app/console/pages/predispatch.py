@@ -86,7 +86,9 @@ def _ceiling(blocks: list[MeritBlock], marginal_price: str | None) -> Decimal | 
     return ceiling if cut else None
 
 
-def _merit_chart(calculation: Document, hour: int, blocks: list[MeritBlock], ceiling: Decimal | None, say: Words) -> Chart:
+def _merit_chart(
+    calculation: Document, hour: int, blocks: list[MeritBlock], ceiling: Decimal | None, say: Words
+) -> Chart:
     result = calculation["result"]
     outlines: dict[str, list[tuple[Decimal, Decimal | int]]] = {}
     margin, end, top = [], Decimal(0), Decimal(0)

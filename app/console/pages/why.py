@@ -89,7 +89,11 @@ def _figures(result: Document, plant: str | None, agent: str | None, period: int
         return value[period - 1] if period and isinstance(value, list) and len(value) == 24 else value
 
     shown = (
-        {n: v if n in _HOLD_PERIODS else of_period(v) for n, v in row.items() if n not in _NOT_FIGURES and v is not None}
+        {
+            n: v if n in _HOLD_PERIODS else of_period(v)
+            for n, v in row.items()
+            if n not in _NOT_FIGURES and v is not None
+        }
         for row in rows
     )
     return list(filter(None, shown))
