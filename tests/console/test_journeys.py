@@ -133,7 +133,7 @@ def test_the_regulator_signs_in_at_the_issuer_reviews_a_case_and_prints_why(veed
     expect(page.locator("#steps")).to_contain_text("La oferta de BAJO supera su referencia")
     expect(page.locator("#steps")).to_contain_text("Proyecto CREG 701 025/2022, art. 2, numeral 3 y 4")
 
-    page.goto(f"{veedor.url}/console/why/{planted['calculations/id'][2]}")
+    page.goto(f"{veedor.url}/console/why/{planted['calculations/id'][3]}")
     folded = page.locator("#steps details .step").first
     expect(folded).to_be_hidden()
     page.emulate_media(media="print")

@@ -134,7 +134,6 @@ def test_names_stay_text_in_pages_and_charts(veedor, visitor):
 
 def test_the_1995_rule_has_its_flat_curve(market, visitor):
     add_water(market.dispatch, bajo=400_000)
-    market.dispatch.write("rationing-costs", {"month": "2024-03", "rationing_cost_step_1": 1_000_000})
     market.dispatch.create(f"/days/{DAY}/intervention-prices?rule=creg-058-1995")
     page = visitor(market.dispatch).read(f"/console/days/{DAY}/reservoirs")
     assert "LAGO B · BAJO Below MOS" in page and "212.121,00 COP/MWh" in page

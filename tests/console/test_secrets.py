@@ -15,8 +15,10 @@ from tests.access.test_confidentiality import (
     VICTIM,
 )
 
+# Under the regime it is shown only in its two parts, DCM and surplus.
+NEVER_SHOWN = {"availability"}
 # No page shows the dollars of an offer outside the reconciliation, which is never published.
-SHOWN_ONCE_PUBLISHED = UNTIL_PUBLISHED.keys() - {"start-stop dollars"}
+SHOWN_ONCE_PUBLISHED = UNTIL_PUBLISHED.keys() - {"start-stop dollars"} - NEVER_SHOWN
 
 
 def addresses(planted):
@@ -62,7 +64,7 @@ def test_a_rival_sees_no_secret_until_the_offers_are_published_and_never_costs_o
 
 
 def test_the_walk_finds_every_secret_for_its_owner(veedor, planted, visitor):
-    assert walk(visitor(veedor.agent(VICTIM), "es"), planted).keys() == SECRETS.keys()
+    assert walk(visitor(veedor.agent(VICTIM), "es"), planted).keys() == SECRETS.keys() - NEVER_SHOWN
 
 
 def test_the_administrator_reads_no_justification_and_every_page_that_it_reads_is_logged(veedor, planted, visitor):
