@@ -10,7 +10,8 @@ run: .venv/installed
 	@exec $(BIN)/veedor serve --demo --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	@scripts/ensure-chromium
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

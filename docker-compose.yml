@@ -47,11 +47,26 @@ services:
     <<: *veedor
     restart: unless-stopped
     stop_grace_period: 45s
-    environment: *service-environment
+    environment:
+      <<: *service-environment
+      VEEDOR_WORKER: "false"
     ports:
       - 127.0.0.1:${VEEDOR_PORT:-8000}:8000
     volumes:
       - state:/var/lib/veedor
+    depends_on:
+      migrate:
+        condition: service_completed_successfully
+
+  # One for each core: docker compose up --scale worker=2
+  worker:
+    <<: *veedor
+    command: [worker]
+    restart: unless-stopped
+    stop_grace_period: 60s
+    environment: *service-environment
+    healthcheck:
+      disable: true
     depends_on:
       migrate:
         condition: service_completed_successfully

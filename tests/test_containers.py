@@ -17,7 +17,7 @@ from app.database.engine import connect
 from app.database.schema import whole_schema
 from tests.jobs.support import eventually, start
 from tests.support.auditing import command, verify
-from tests.support.processes import serving
+from tests.support.processes import running, serving
 from tests.support.service import Client
 from tests.support.small_market import DAY, load
 
@@ -94,7 +94,8 @@ def test_the_compose_files_steps_give_a_healthy_service_that_cannot_change_a_rec
         assert subprocess.run(probe).returncode == 0
         load(service)
         job = start(service.dispatch, "/recomputations", {"from": DAY, "to": DAY, "kinds": ["predispatch"]})
-        eventually(lambda: service.dispatch.read(job)["status"] == "completed")
+        with running(*SERVICES["worker"]["command"], env=environment("worker", older_server), cwd=tmp_path):
+            eventually(lambda: service.dispatch.read(job)["status"] == "completed")
         assert service.dispatch.read(f"/days/{DAY}/predispatch")["status"] == "current"
     assert subprocess.run(probe, capture_output=True).returncode == 1
     verify(None, **env)

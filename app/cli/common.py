@@ -1,5 +1,6 @@
 """What the commands share: the database, and how they fail."""
 
+import gc
 import os
 import signal
 import sys
@@ -92,5 +93,8 @@ def open_service(data_dir: Path, *, embedded: bool = False, stopped_status: int 
             # Only with a new key. Later, a log with no signatures may be one that was stripped of them.
             with engine.begin() as connection:
                 adopt(connection, keyring.signing_key(), service.now())
+        # A day's work makes many short-lived objects, and each collection would walk every class and route again.
+        gc.freeze()
+        gc.set_threshold(50_000)
         with _inherited_by_children(keyring):
             yield service

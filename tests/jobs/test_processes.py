@@ -1,8 +1,7 @@
 """Workers and commands as real processes."""
 
 import json
-import subprocess
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from datetime import date
 
 import psutil
@@ -11,7 +10,7 @@ from sqlalchemy import text
 from app.database.locks import Lock, acquire
 from app.jobs.worker import working
 from tests.jobs.support import Receiver, eventually, sql, start, subscribe, tasks_left
-from tests.support.processes import COMMAND, _environment, run_veedor, serving
+from tests.support.processes import run_veedor, running, serving
 from tests.support.service import Client
 from tests.support.small_market import DAY, offer_file
 
@@ -23,15 +22,8 @@ def database_of(veedor, **more):
     return {"DATABASE_URL": veedor.engine.url.render_as_string(hide_password=False), **more}
 
 
-@contextmanager
 def worker_process(veedor, name):
-    line = [*COMMAND, "worker", "--lost-after-seconds", "5"]
-    with subprocess.Popen(line, env=_environment(database_of(veedor, PGAPPNAME=name))) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-            process.wait(90)
+    return running("worker", "--lost-after-seconds", "5", env=database_of(veedor, PGAPPNAME=name))
 
 
 def test_a_worker_killed_in_mid_job_loses_nothing_and_duplicates_nothing(market):

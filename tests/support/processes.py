@@ -30,16 +30,22 @@ def new_key(*arguments, role="dispatch", **options):
 
 
 @contextmanager
-def serving(*arguments, command=COMMAND, env=None, cwd=None):
-    """Yields the process, with its address in `url`, once it answers."""
-    line = [*command, "serve", "--port", "0", *map(str, arguments)]
+def running(*arguments, command=COMMAND, env=None, cwd=None):
+    line = [*command, *map(str, arguments)]
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=_environment(env), cwd=cwd) as process:
         try:
-            address = re.search(r"http://\S+", process.stdout.readline())
-            assert address, "the service did not start"
-            process.url = address[0]
-            assert httpx.get(f"{process.url}/healthz", timeout=60, trust_env=False).status_code == 200
             yield process
         finally:
             process.terminate()
             process.wait(90)
+
+
+@contextmanager
+def serving(*arguments, **options):
+    """Yields the process, with its address in `url`, once it answers."""
+    with running("serve", "--port", "0", *arguments, **options) as process:
+        address = re.search(r"http://\S+", process.stdout.readline())
+        assert address, "the service did not start"
+        process.url = address[0]
+        assert httpx.get(f"{process.url}/healthz", timeout=60, trust_env=False).status_code == 200
+        yield process
