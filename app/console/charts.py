@@ -131,10 +131,10 @@ def paired_bars(names: Sequence[str], series: Sequence[Series], unit: str) -> Ch
     columns = [[_float(value) for value in one.values] for one in series]
 
     def draw(width: int) -> str:
-        ticks = _ticks([0, *(value for column in columns for value in column)], width // 150)
+        ticks = _ticks([0, *(value for column in columns for value in column)], width // 170)
         graph = _graph("HorizontalBar", width, 70 + 34 * len(names), x_title=unit, range=(ticks[0][0], ticks[-1][0]))
-        most = width // 26
-        graph.x_labels = [name if len(name) <= most else f"{name[: most - 6]}…{name[-5:]}" for name in names[::-1]]
+        most = width // 20
+        graph.x_labels = [name if len(name) <= most else f"{name[: most - 10]}…{name[-9:]}" for name in names[::-1]]
         graph.y_labels, graph.margin_right = _labels(ticks), 32
         for one, values in zip(series, columns, strict=True):
             graph.add(one.name, values[::-1])

@@ -8,10 +8,11 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import quote_plus, urlencode, urlsplit
 
+from app.access.callers import Forbidden
 from app.access.credentials import IssuerUnavailable, Unauthenticated
 from app.access.issuer_keys import secure_url
 from app.access.oidc import Issuer, Token
-from app.console.sessions import derived, proves
+from app.console.cookie_secrets import derived, proves
 
 LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _log = logging.getLogger(__name__)
@@ -29,6 +30,12 @@ def _ask(method: str, url: str, **request: Any) -> dict[str, Any]:
     except (httpx.HTTPError, ValueError, TypeError) as error:
         _log.warning("The issuer gave no usable answer at %s: %r", url, error)
         raise IssuerUnavailable("The issuer cannot be reached") from None
+
+
+@dataclass(frozen=True)
+class Grant:
+    token: Token
+    refresh_token: str | None = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -63,18 +70,28 @@ class OidcClient:
         endpoint = self._endpoint("authorization_endpoint")
         return f"{endpoint}{'&' if '?' in endpoint else '?'}{urlencode(query)}"
 
-    def redeem(self, secret: str, state: str, code: str, redirect_uri: str, now: datetime) -> Token:
+    def redeem(self, secret: str, state: str, code: str, redirect_uri: str, now: datetime) -> Grant:
         """The access token says who the caller is, exactly as it would to the API."""
         if not proves(state, secret, "state"):
             raise Unauthenticated("This sign-in did not begin in this browser, or took too long")
         if not code:
             raise Unauthenticated("The issuer did not sign the user in")
         form = {"grant_type": "authorization_code", "code": code, "redirect_uri": redirect_uri}
-        form |= {"client_id": self.client_id, "code_verifier": derived(secret, "verifier")}
-        login = (quote_plus(self.client_id), quote_plus(self.client_secret)) if self.client_secret else None
-        tokens = _ask("POST", self._endpoint("token_endpoint"), data=form, auth=login)
+        tokens = self._tokens(form | {"code_verifier": derived(secret, "verifier")})
         self._check_id_token(str(tokens.get("id_token")), secret, now)
-        return self.issuer.verify(str(tokens.get("access_token")), now)
+        return Grant(self.issuer.verify(str(tokens.get("access_token")), now), tokens.get("refresh_token"))
+
+    def refresh(self, refresh_token: str, now: datetime) -> Grant:
+        tokens = self._tokens({"grant_type": "refresh_token", "refresh_token": refresh_token})
+        try:
+            token = self.issuer.verify(str(tokens.get("access_token")), now)
+        except Forbidden as error:
+            raise Unauthenticated(str(error)) from None
+        return Grant(token, tokens.get("refresh_token") or refresh_token)
+
+    def _tokens(self, form: dict[str, str]) -> dict[str, Any]:
+        login = (quote_plus(self.client_id), quote_plus(self.client_secret)) if self.client_secret else None
+        return _ask("POST", self._endpoint("token_endpoint"), data=form | {"client_id": self.client_id}, auth=login)
 
     def _check_id_token(self, token: str, secret: str, now: datetime) -> None:
         import jwt

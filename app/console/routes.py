@@ -16,8 +16,9 @@ from starlette.routing import Route
 from app.access.callers import Forbidden
 from app.access.credentials import IssuerUnavailable, Unauthenticated
 from app.access.read_log import log_read
+from app.console.cookie_secrets import proves
 from app.console.pages import PAGES
-from app.console.sessions import proves, session_caller
+from app.console.sessions import renew_session, session_caller
 from app.console.visit import LANGUAGE_COOKIE, SESSION_COOKIE, SIGN_IN_COOKIE, Host, Page, Visit
 from app.rules.calendar import Moment
 from app.rules.faults import Conflict, NotFound, Refusal
@@ -103,7 +104,9 @@ def console_routes(host_of: Callable[[Request], Host]) -> list[Route]:
             return await to_thread.run_sync(page.view, visit, limiter=stranger_threads)
         if not (secret := visit.cookie(SESSION_COOKIE)):
             raise Unauthenticated("Nobody is signed in")
-        caller = await to_thread.run_sync(session_caller, visit.host.service, secret, limiter=session_threads)
+        service, client = visit.host.service, visit.host.oidc
+        caller = await to_thread.run_sync(session_caller, service, secret, limiter=session_threads)
+        caller = caller or await to_thread.run_sync(renew_session, service, secret, client, limiter=stranger_threads)
         visit.caller = request.state.caller = caller
         request = await visit.host.admit(caller, page.work, held)
         if page.method == "POST":

@@ -16,8 +16,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from app.access.callers import Caller, Context, Service
+from app.console.cookie_secrets import derived
 from app.console.oidc import LOOPBACK, OidcClient
-from app.console.sessions import derived
 from app.console.words import Words, preferred_language
 from app.rules.calendar import FIRST_DAY, LAST_DAY, ONE_DAY, Day, day_of
 from app.rules.faults import Refusal, field_faults

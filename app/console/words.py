@@ -51,10 +51,12 @@ class Words:
     def __call__(self, english: str, spanish: str) -> str:
         return spanish if self.language == "es" else english
 
+    def _named(self, code: str, name: list[str] | str | None) -> str:
+        """A name is a pair, or only the Spanish where the code already reads as English."""
+        return self(*name) if isinstance(name, list) else self(in_words(code), name or in_words(code))
+
     def label(self, group: str, code: str) -> str:
-        """A label is a pair, or only the Spanish where the code already reads as English."""
-        found = texts("labels")[group].get(code, in_words(code))
-        return self(*found) if isinstance(found, list) else self(in_words(code), found)
+        return self._named(code, texts("labels")[group].get(code))
 
     def day(self, day: date | str, weekday: bool = False) -> str:
         day = date.fromisoformat(day) if isinstance(day, str) else day
@@ -84,7 +86,7 @@ class Words:
 
     def title(self, catalogue: str, code: str) -> str:
         """Of a reading, or of the steps that share a code."""
-        return self(in_words(code), texts(catalogue).get(code, {}).get("title", in_words(code)))
+        return self._named(code, texts(catalogue).get(code, {}).get("title"))
 
     def terms(self, text: str) -> str:
         """A citation or a formula, term by term."""

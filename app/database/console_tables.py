@@ -15,4 +15,7 @@ console_sessions = Table(
     Column("sha256", Text, primary_key=True),
     Column("caller", JSONB, nullable=False),
     Column("ends_at", Instant, nullable=False),
+    Column("token_ends_at", Instant),
+    # Encrypted with a key that only the cookie gives.
+    Column("refresh_token", Text),
 )

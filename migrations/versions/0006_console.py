@@ -15,5 +15,7 @@ def upgrade() -> None:
         sa.Column("sha256", sa.Text(), primary_key=True),
         sa.Column("caller", postgresql.JSONB(), nullable=False),
         sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("token_ends_at", sa.DateTime(timezone=True)),
+        sa.Column("refresh_token", sa.Text()),
         schema="veedor_console",
     )

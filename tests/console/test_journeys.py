@@ -69,6 +69,10 @@ def test_the_dispatch_centre_uploads_mends_runs_and_asks_why(veedor, tab):
     press(page, "Replay")
     expect(page.get_by_role("status")).to_contain_text("The replay matches")
     expect(page.locator(".lead")).to_contain_text("period 3")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Evidence bundle").click()
+    current = veedor.dispatch.read(f"/days/{DAY}/predispatch")["id"]
+    assert download.value.path().read_bytes() == veedor.dispatch.get(f"/calculations/{current}/bundle").content
 
 
 def test_an_agent_justifies_its_offer_in_spanish_on_a_phone(veedor, planted, tab):

@@ -15,10 +15,8 @@ from tests.access.test_confidentiality import (
     VICTIM,
 )
 
-# Under the regime it is shown only in its two parts, DCM and surplus.
-NEVER_SHOWN = {"availability"}
-# No page shows the dollars of an offer outside the reconciliation, which is never published.
-SHOWN_ONCE_PUBLISHED = UNTIL_PUBLISHED.keys() - {"start-stop dollars"} - NEVER_SHOWN
+# The dollars of an offer appear only in the reconciliation, which is never published.
+SHOWN_ONCE_PUBLISHED = UNTIL_PUBLISHED.keys() - {"start-stop dollars"}
 
 
 def addresses(planted):
@@ -33,11 +31,11 @@ def addresses(planted):
 
 
 def secrets_in(response):
-    """Numbers are written 1.234,5, and volumes in GWh as 1,234."""
+    """Numbers are written 1.234,5, volumes in GWh as 1,234, and in a bundle 1234.5."""
     text = html.unescape(response.text)
     numbers = {number.replace(".", "") for number in re.findall(r"(?<![\w.,-])\d[\d.]*(?:,\d+)?", text)}
     forms = {re.sub(r",0+$", "", number).replace(",", ".") for number in numbers}
-    forms |= {number.replace(",", "") for number in numbers}
+    forms |= {number.replace(",", "") for number in numbers} | set(re.findall(r'"([\d.]+)\\"', text))
     return {name for name, secret in SECRETS.items() if secret in forms or ("secret" in secret and secret in text)}
 
 
@@ -64,7 +62,7 @@ def test_a_rival_sees_no_secret_until_the_offers_are_published_and_never_costs_o
 
 
 def test_the_walk_finds_every_secret_for_its_owner(veedor, planted, visitor):
-    assert walk(visitor(veedor.agent(VICTIM), "es"), planted).keys() == SECRETS.keys() - NEVER_SHOWN
+    assert walk(visitor(veedor.agent(VICTIM), "es"), planted).keys() == SECRETS.keys()
 
 
 def test_the_administrator_reads_no_justification_and_every_page_that_it_reads_is_logged(veedor, planted, visitor):

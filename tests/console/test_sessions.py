@@ -1,5 +1,6 @@
 """Signing in, staying in, and being shut out."""
 
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qsl, urlsplit
 
 import httpx
@@ -108,6 +109,21 @@ def test_an_oidc_session_has_the_tokens_role_and_ends_with_it(veedor, visitor, i
     member = visitor()
     assert "Agent · COSTA" in text_of(member.get(way_back(member), follow_redirects=True))
     veedor.clock.set("2024-03-11T08:00")
+    assert not member.is_signed_in
+
+
+def test_an_oidc_session_is_renewed_for_as_long_as_the_issuer_agrees(veedor, visitor, issuer):
+    issuer.refresh_tokens, member = set(), visitor()
+    member.get(way_back(member))
+    with veedor.engine.connect() as connection:
+        assert min(issuer.refresh_tokens) not in str(connection.execute(select(console_sessions)).one())
+
+    issuer.user = {"role": "regulator"}
+    veedor.clock.set("2024-03-11T08:00")
+    with ThreadPoolExecutor(4) as pool:
+        assert all("Regulator" in page for page in pool.map(member.read, ["/console/cases"] * 4))
+    issuer.refresh_tokens.clear()
+    veedor.clock.set("2024-03-11T09:00")
     assert not member.is_signed_in
 
 

@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 from itertools import product
 from pathlib import Path
 from typing import get_args
@@ -124,6 +125,13 @@ def test_every_code_that_is_shown_has_a_label():
     groups = {"kind": Kind, "rule": RULES, "technology": Technology, "dataset": [*DATASETS, *KINDS]}
     for group, codes in (groups | {"case": get_args(Status), "event": get_args(EventName)}).items():
         assert set(codes) - texts("labels")[group].keys() == set(), group
+
+
+def test_every_kind_of_fault_in_a_file_or_a_run_has_its_cause():
+    folders = ("rules", "formats", "market", "calculations", "operations/imports")
+    source = "".join(path.read_text(encoding="utf-8") for name in folders for path in (SOURCE / name).rglob("*.py"))
+    codes = set(re.findall(r'[Ff]ault\(\s*(?:code=)?"([a-z-]+)",', source))
+    assert len(codes) > 20 and codes - texts("labels")["fault"].keys() == set()
 
 
 def test_a_translation_keeps_names_and_numbers_and_a_new_wording_stays_in_english():

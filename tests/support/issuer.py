@@ -60,6 +60,8 @@ class LocalIssuer:
         self.clock, self.requests, self.down = clock, [], False
         # For the code flow: changes to the claims of whoever signs in, and the client's login if it has one.
         self.user, self.id_claims, self.client_login, self._codes = {}, {}, None, {}
+        # Give it a set, and it issues refresh tokens that each work once.
+        self.refresh_tokens = None
 
     def __enter__(self):
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -104,8 +106,20 @@ class LocalIssuer:
         self._codes[code] = query
         return f"{query['redirect_uri']}?{urlencode({'code': code, 'state': query['state']})}"
 
+    def _grant(self):
+        tokens = {"token_type": "Bearer", "access_token": self.token(**self.user)}
+        if self.refresh_tokens is not None:
+            tokens["refresh_token"] = uuid4().hex
+            self.refresh_tokens.add(tokens["refresh_token"])
+        return tokens
+
     def redeem(self, form, authorization):
         """A code works once, and only with its PKCE verifier."""
+        if form["grant_type"] == "refresh_token":
+            if form["refresh_token"] not in self.refresh_tokens:
+                return None
+            self.refresh_tokens.remove(form["refresh_token"])
+            return self._grant()
         asked = self._codes.pop(form["code"], {})
         challenge = base64.urlsafe_b64encode(hashlib.sha256(form["code_verifier"].encode()).digest()).rstrip(b"=")
         given = {"code_challenge": challenge.decode(), "code_challenge_method": "S256", "response_type": "code"}
@@ -114,4 +128,4 @@ class LocalIssuer:
         if not given.items() <= asked.items() or authorization != login:
             return None
         identity = {"aud": asked["client_id"], "nonce": asked["nonce"], "roles": None} | self.id_claims
-        return {"token_type": "Bearer", "access_token": self.token(**self.user), "id_token": self.token(**identity)}
+        return self._grant() | {"id_token": self.token(**identity)}

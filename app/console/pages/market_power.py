@@ -37,7 +37,7 @@ def _trend(rows: list[Document]) -> dict[str, dict[date, str]]:
 
 
 def _trend_chart(trend: dict[str, dict[date, str]], days: list[date], say: Words) -> Chart:
-    span = list(days_between(min(days[0], days[-1] - ONE_DAY), days[-1]))
+    span = list(days_between(days[0], days[-1]))
     series = [
         Series(group, [(day.toordinal(), indices.get(day)) for day in span], tone, "dotted-line")
         for (group, indices), tone in zip(trend.items(), TREND_TONES, strict=False)
@@ -74,7 +74,7 @@ def show_market_power(visit: Visit) -> Response:
         heat=heat,
         trend=trend,
         trend_days=days,
-        trend_chart=trend and _trend_chart(trend, days, say),
+        trend_chart=days[1:] and _trend_chart(trend, days, say),
         plants=plants,
         offer_chart=plants and _offer_chart(plants, say),
         cases=cases,

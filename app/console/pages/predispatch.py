@@ -40,6 +40,8 @@ def _price_chart(result: Document, say: Words) -> Chart:
         Series(say("Price", "Precio"), steps(result["price"]), "navy"),
         Series(say("Price limit", "Precio límite"), steps([result["price_limit"]] * 24), "red", "dashed"),
     ]
+    if result["marginal_offer_price"] == result["price"]:
+        del series[0]
     ticks = [(hour, f"{hour:02}:00") for hour in range(0, 25, 2)]
     return plot(series, say("Time in Bogotá (h)", "Hora de Bogotá (h)"), "COP/MWh", ticks)
 

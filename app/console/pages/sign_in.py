@@ -1,7 +1,6 @@
 """Signing in with a key or at the OIDC issuer, and signing out."""
 
 import re
-from datetime import datetime
 from http import HTTPStatus
 from urllib.parse import quote, unquote
 
@@ -10,8 +9,9 @@ from starlette.responses import Response
 from app.access.authentication import authenticate, is_token
 from app.access.callers import Caller, Forbidden
 from app.access.credentials import Unauthenticated
-from app.console.oidc import OidcClient
-from app.console.sessions import derived, end_session, new_secret, open_session
+from app.console.cookie_secrets import derived, new_secret
+from app.console.oidc import Grant, OidcClient
+from app.console.sessions import end_session, open_session
 from app.console.visit import ROOT, SESSION_COOKIE, SIGN_IN_COOKIE, Page, Visit
 from app.rules.faults import NotFound
 
@@ -31,9 +31,9 @@ def _form(visit: Visit, onward: str, refusal: Exception | None = None) -> Respon
     return visit.set_cookie(response, SIGN_IN_COOKIE, secret)
 
 
-def _enter(visit: Visit, caller: Caller, onward: str, token_ends_at: datetime | None = None) -> Response:
+def _enter(visit: Visit, proof: Caller | Grant, onward: str) -> Response:
     end_session(visit.host.service, visit.cookie(SESSION_COOKIE))
-    secret = open_session(visit.host.service, caller, token_ends_at)
+    secret = open_session(visit.host.service, proof)
     return visit.set_cookie(visit.go(_own_page(onward)), SESSION_COOKIE, secret)
 
 
@@ -75,8 +75,8 @@ def return_from_issuer(visit: Visit) -> Response:
     (client, back), query = _client(visit), visit.request.query_params
     secret, _, onward = visit.cookie(OIDC_COOKIE).partition(".")
     try:
-        token = client.redeem(secret, query.get("state", ""), query.get("code", ""), back, visit.host.service.now())
-        response = _enter(visit, token.caller, unquote(onward), token.expires_at)
+        grant = client.redeem(secret, query.get("state", ""), query.get("code", ""), back, visit.host.service.now())
+        response = _enter(visit, grant, unquote(onward))
     except (Unauthenticated, Forbidden) as refusal:
         response = _form(visit, unquote(onward), refusal)
     return visit.set_cookie(response, OIDC_COOKIE, "")

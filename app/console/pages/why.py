@@ -2,6 +2,8 @@
 
 import re
 from decimal import Decimal
+from functools import partial
+from itertools import groupby
 from typing import Any
 from uuid import UUID
 
@@ -13,13 +15,16 @@ from app.calculations.replay import Replay
 from app.calculations.store import official_calculations
 from app.console.pages.day import SECTIONS
 from app.console.pages.predispatch import PERIOD
-from app.console.visit import ROOT, Page, Visit
+from app.console.visit import ROOT, Page, Visit, attachment
 from app.console.words import NOTHING, Words, number, texts
+from app.operations.evidence.bundles import make_bundle
 from app.rules.model import Name
+from app.rules.quantities import PERIODS
 
 SHOWN_PLACES = 6
 _HOLD_NAMES = ("plant", "group", "started", "left_out", "justification", "marginal_plant", "reservoir")
 _HOLD_PERIODS = ("short_periods", "pivotal_periods", "start_periods")
+_NOT_HOURLY = (*_HOLD_PERIODS, "group", "started", "left_out", "distinct", "levels", "measured_at")
 # The lists of a result that hold one subject's figures, and what in their rows only says whose they are.
 _ROWS = {"plant": ("starts", "reservoirs", "plants"), "agent": ("agents",)}
 _HEADLINE = (
@@ -29,9 +34,17 @@ _HEADLINE = (
 _NOT_FIGURES = ("plant", "agent", "company", "technology")
 
 
+def _is_hourly(name: str, value: Any) -> bool:
+    return isinstance(value, list) and len(value) == PERIODS and name not in _NOT_HOURLY
+
+
 def _figure(text: str) -> str:
     value = Decimal(text)
-    return number(value, None) if len(text.partition(".")[2]) <= SHOWN_PLACES else f"≈ {number(value, SHOWN_PLACES)}"
+    return (
+        number(value, None)
+        if len(text.partition(".")[2]) <= SHOWN_PLACES
+        else f"≈\N{NO-BREAK SPACE}{number(value, SHOWN_PLACES)}"
+    )
 
 
 def written(say: Words, name: str, value: Any) -> str:
@@ -41,16 +54,11 @@ def written(say: Words, name: str, value: Any) -> str:
     if isinstance(value, bool):
         return say("yes", "sí") if value else "no"
     if isinstance(value, dict):
-        key = str if name == "by_company" else lambda part: say.label("value", part)
-        return "; ".join(f"{key(part)}: {written(say, part, item)}" for part, item in value.items())
+        return "; ".join(f"{say.label('value', part)}: {written(say, part, item)}" for part, item in value.items())
     if name in _HOLD_PERIODS:
         return say.spans(value)
     if isinstance(value, list):
-        items = [written(say, name, item) for item in value]
-        if len(items) != 24 or name in _HOLD_NAMES:
-            return "; ".join(items)
-        periods = {item: [hour + 1 for hour, other in enumerate(items) if other == item] for item in items}
-        return "; ".join(f"{item} (P{say.spans(own)})" for item, own in periods.items())
+        return "; ".join(written(say, name, item) for item in value)
     text = str(value)
     if name in _HOLD_NAMES:
         return text
@@ -59,6 +67,14 @@ def written(say: Words, name: str, value: Any) -> str:
     if moment := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:T(\d\d:\d\d).*)?", text):
         return f"{moment[3]}/{moment[2]}/{moment[1]} {moment[4] or ''}".strip()
     return say.note("reasons", text) if name == "reason" else say.label("choice", text)
+
+
+def by_period(say: Words, name: str, value: Any) -> list[tuple[str, str]]:
+    """An hourly value as runs of periods, each with what holds in it. Empty for any other value."""
+    if not _is_hourly(name, value):
+        return []
+    runs = groupby(enumerate(value, 1), lambda pair: pair[1])
+    return [(say.spans(period for period, _ in run), written(say, name, item)) for item, run in runs]
 
 
 def unit_of(name: str) -> str:
@@ -85,18 +101,11 @@ def _figures(result: Document, plant: str | None, agent: str | None, period: int
     else:
         rows = [{name: value for name, value in result.items() if name in _HEADLINE}]
 
-    def of_period(value: Any) -> Any:
-        return value[period - 1] if period and isinstance(value, list) and len(value) == 24 else value
+    def shown(row: Document) -> Document:
+        known = {name: value for name, value in row.items() if name not in _NOT_FIGURES and value is not None}
+        return known | {name: value[period - 1] for name, value in known.items() if period and _is_hourly(name, value)}
 
-    shown = (
-        {
-            n: v if n in _HOLD_PERIODS else of_period(v)
-            for n, v in row.items()
-            if n not in _NOT_FIGURES and v is not None
-        }
-        for row in rows
-    )
-    return list(filter(None, shown))
+    return list(filter(None, map(shown, rows)))
 
 
 def _show(visit: Visit, replays: bool) -> Response:
@@ -127,7 +136,8 @@ def _show(visit: Visit, replays: bool) -> Response:
         readings=[reading for reading in calculation["readings"] if reading["name"] in used],
         versions=[(version.id, version.created_at) for version in versions],
         replayed=replayed,
-        written=lambda name, value: written(visit.words, name, value),
+        written=partial(written, visit.words),
+        by_period=partial(by_period, visit.words),
         unit_of=unit_of,
     )
 
@@ -140,7 +150,14 @@ def replay(visit: Visit) -> Response:
     return _show(visit, replays=True)
 
 
+def bundle(visit: Visit) -> Response:
+    with visit.begin() as context:
+        evidence = make_bundle(context, visit.asked("id", UUID))
+    return attachment(evidence.content(), evidence.filename)
+
+
 PAGES = (
     Page(f"{ROOT}/why/{{id}}", explain),
     Page(f"{ROOT}/why/{{id}}/replay", replay, "POST", "scenarios"),
+    Page(f"{ROOT}/why/{{id}}/bundle", bundle),
 )
