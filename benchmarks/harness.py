@@ -15,6 +15,7 @@ from typing import Any
 
 from app.access.callers import Role, Service
 from app.access.keys import create_key
+from app.audit.keyring import FOLDER_SETTING
 from app.cli.common import OPERATOR, open_service
 
 XM = Path(os.environ.get("VEEDOR_XM_DATA") or Path(__file__).resolve().parents[2] / "shared" / "xm")
@@ -69,7 +70,7 @@ class Running:
 
 @contextmanager
 def process(*line: str | Path) -> Iterator[subprocess.Popen[str]]:
-    inherited = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
+    inherited = {name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", FOLDER_SETTING)}
     inherited["VEEDOR_LOG_LEVEL"] = "warning"
     with subprocess.Popen(list(map(str, line)), stdout=subprocess.PIPE, text=True, env=inherited) as child:
         try:

@@ -8,6 +8,8 @@ import socket
 import uvicorn
 from fastapi import FastAPI
 
+from app.api.protocol import BoundedHttp
+
 _log = logging.getLogger(__name__)
 
 
@@ -15,7 +17,9 @@ class Server(uvicorn.Server):
     def __init__(self, app: FastAPI) -> None:
         self._state = app.state
         patience = app.state.settings.shutdown_seconds
-        super().__init__(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=patience))
+        super().__init__(
+            uvicorn.Config(app, http=BoundedHttp, log_config=None, access_log=False, timeout_graceful_shutdown=patience)
+        )
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         # Uvicorn stops gracefully on SIGINT and SIGTERM only.

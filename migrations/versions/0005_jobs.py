@@ -12,7 +12,7 @@ down_revision = "0004"
 
 
 def _create_queue() -> None:
-    """With the schema of the Procrastinate that is installed. Its version is noted, for a migration that upgrades it."""
+    """With the schema of the installed Procrastinate, whose version is noted for a migration that upgrades it."""
     from procrastinate.schema import SchemaManager
 
     connection = op.get_bind()

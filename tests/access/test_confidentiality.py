@@ -122,6 +122,8 @@ def planted(veedor):
         "week": [MONDAY],
         "month": ["2024-03"],
         "calculations/id": calculations,
+        "position": [0],
+        "first": [1],
         "other_id": [calculations[0], calculations[2], scenario["id"]],
         "submissions/id": [receipt["id"] for receipt in dispatch.read("/submissions", limit=1000)],
         "cases/id": [case],

@@ -11,6 +11,7 @@ import uvicorn
 from app.access.callers import Caller, Role, Service
 from app.access.keys import create_key
 from app.api.application import create_app
+from app.api.protocol import BoundedHttp
 from app.rules.calendar import BOGOTA
 
 TESTER = Caller(role=Role.ADMIN, name="tests")
@@ -35,7 +36,7 @@ class LiveServer:
         self._socket.bind(("127.0.0.1", 0))
         self._socket.listen()
         self.url = f"http://127.0.0.1:{self._socket.getsockname()[1]}"
-        self._server = uvicorn.Server(uvicorn.Config(self.app, log_level="warning"))
+        self._server = uvicorn.Server(uvicorn.Config(self.app, http=BoundedHttp, log_level="warning"))
         self._thread = threading.Thread(target=self._server.run, args=([self._socket],), daemon=True)
         self._thread.start()
         return self
