@@ -13,6 +13,7 @@ from sqlalchemy import ColumnElement, Connection, Engine, Table, insert, true
 
 from app.audit.keyring import Keyring
 from app.audit.log import seal
+from app.database.engine import untransacted
 from app.market.snapshot import Market, last_submission
 from app.rules.calendar import day_of
 from app.rules.model import Model
@@ -67,9 +68,12 @@ class Context:
     """For a read of the past: only what was known by then is seen."""
     recorded: list[tuple[Table, Any]] = field(default_factory=list)
     """Each record inserted, by its primary key. A savepoint may since have taken it back."""
+    only_reads: bool = False
 
     def record(self, table: Table, row: Mapping[str, Any]) -> None:
         """The one way to store a record, so that none can miss the audit log."""
+        if self.only_reads:
+            raise RuntimeError("A record can only be stored in a transaction")
         self.connection.execute(insert(table), row)
         (key,) = table.primary_key
         self.recorded.append((table, row[key.name]))
@@ -98,3 +102,9 @@ class Service:
             context = Context(connection, caller, self.now, as_of)
             yield context
             seal(connection, context.recorded, self.keyring, self.now)
+
+    @contextmanager
+    def look(self, caller: Caller, as_of: datetime | None = None) -> Iterator[Context]:
+        """Quicker than `begin`, for a read that takes no lock and streams nothing. It cannot store a record."""
+        with untransacted(self.engine) as connection, localcontext(ARITHMETIC):
+            yield Context(connection, caller, self.now, as_of, only_reads=True)

@@ -67,7 +67,7 @@ def create_app(service: Service | None, settings: Settings | None = None) -> Fas
     app.state.stopping = False
     handle_errors(app)
     app.include_router(probes.router)
-    for module in (days, scenarios, calculations, imports, data, submissions, rules, cases, reports, audit, keys):
+    for module in (calculations, days, scenarios, imports, data, submissions, rules, cases, reports, audit, keys):
         app.include_router(module.router)
     app.include_router(jobs.router)
     app.include_router(webhooks.router)

@@ -1,7 +1,8 @@
 """Routers whose every route needs a key, and the transaction that a route works in."""
 
-from collections.abc import Callable, Coroutine
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from datetime import datetime
 from functools import partial
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from fastapi.security import HTTPBearer
 from starlette.datastructures import MutableHeaders
 from starlette.types import Receive, Scope, Send
 
+from app.access.authentication import confirm_key
 from app.access.callers import Context
 from app.access.credentials import Unauthenticated
 from app.api.bodies import BoundedRequest
@@ -51,7 +53,7 @@ class KeyedRoute(APIRoute):
 
         async def admitted(original: Request) -> Request:
             gate, places = gate_of(original.app), original.scope[_PLACES]
-            caller = original.state.caller = await gate.caller_with(_credential(original))
+            caller = original.state.caller
             await gate.lanes[work].admit(caller, places)
             if self.body_field:
                 # curl labels every body as a form unless it is told otherwise.
@@ -64,7 +66,7 @@ class KeyedRoute(APIRoute):
                 await request.read_json()
             return request
 
-        async def with_caller(original: Request) -> Response:
+        async def answered(original: Request) -> Response:
             request = await admitted(original)
             try:
                 response = await handle(request)
@@ -76,6 +78,18 @@ class KeyedRoute(APIRoute):
             if is_logged:
                 await log_request(request, self.name)
             return response
+
+        async def with_caller(request: Request) -> Response:
+            gate, credential, state = gate_of(request.app), _credential(request), request.state
+            # A read by a known key has it confirmed on the connection that reads, which saves a turn in a thread.
+            known = gate.last_holder(credential) if method == "GET" else None
+            state.caller, state.key_confirmed = known or await gate.caller_with(credential), known is None
+            try:
+                return await answered(request)
+            finally:
+                if not state.key_confirmed:
+                    gate.forget(credential)
+                    await gate.caller_with(credential)
 
         return with_caller
 
@@ -98,10 +112,20 @@ async def _transaction(request: Request) -> Transaction:
     return partial(request.app.state.service.begin, request.state.caller)
 
 
+@contextmanager
+def _look(request: Request, as_of: datetime | None) -> Iterator[Context]:
+    state = request.state
+    with request.app.state.service.look(state.caller, as_of) as context:
+        if not state.key_confirmed:
+            confirm_key(context)
+            state.key_confirmed = True
+        yield context
+
+
 async def _read_transaction(
     request: Request, as_of: Annotated[Moment | None, Query(description="As it was known at this moment.")] = None
 ) -> Transaction:
-    return partial(request.app.state.service.begin, request.state.caller, as_of)
+    return partial(_look, request, as_of)
 
 
 # A route leaves its `with` before it answers, so nothing is acknowledged that was not committed.

@@ -65,6 +65,11 @@ class Comparison(Model):
     result: list[Difference]
 
 
+def _parts_at_once(context: Context) -> tuple[str, ...]:
+    """An agent's small share of an outcome is often remembered, and then the whole is not needed."""
+    return () if context.caller.agent else store.OUTCOME
+
+
 class Reader:
     def __init__(self, context: Context, calculation: store.Calculation, market: Market | None = None) -> None:
         self._context, self.calculation = context, calculation
@@ -72,7 +77,7 @@ class Reader:
 
     @classmethod
     def by_id(cls, context: Context, calculation_id: UUID) -> "Reader":
-        found = store.load_to_show(context, calculation_id)
+        found = store.load_to_show(context, calculation_id, _parts_at_once(context))
         # Another's scenario is not told apart from one that does not exist.
         if found is None or not (found[0].official or found[0].caller.is_same_author(context.caller)):
             raise NotFound(f"There is no calculation {calculation_id} for this caller")
@@ -80,7 +85,7 @@ class Reader:
 
     @classmethod
     def current(cls, context: Context, kind: Kind, day: date) -> "Reader":
-        found = store.load_to_show(context, (kind, day))
+        found = store.load_to_show(context, (kind, day), _parts_at_once(context))
         if found is None:
             raise NotFound(f"{kind} has not been computed for {day}")
         return cls(context, *found)
@@ -136,22 +141,23 @@ class Reader:
     def document(self) -> Document:
         return dict(self.summary()) | self.outcome()
 
-    def _written_outcome(self) -> bytes:
-        """Its members, without the braces. What needs no redaction is passed on as it was stored."""
+    def _written_outcome(self) -> list[bytes]:
+        """Its members, in pieces and without the braces. What needs no redaction is passed on as it was stored."""
         context = self._context
         # Any submission could change who represents a plant, and any new day could publish the offers.
         asked = (self.calculation.id, context.caller.agent, self._market.known, context.today)
         repeatable = context.caller.agent and not context.as_of and not context.recorded
         if repeatable and (redacted := _redactions.recall(context.connection, asked)):
-            return redacted
+            return [redacted]
         if self._view:
             redacted = to_json(self.outcome())[1:-1]
-            return _redactions.keep(context.connection, asked, redacted) if repeatable else redacted
+            return [_redactions.keep(context.connection, asked, redacted) if repeatable else redacted]
         result, readings, warnings = store.written_parts(context.connection, self.calculation, *store.OUTCOME)
-        return f'"redacted":false,"result":{result},"readings":{readings},"warnings":{warnings}'.encode()
+        notes = f',"readings":{readings},"warnings":{warnings}'
+        return [b'"redacted":false,"result":', result.encode(), notes.encode()]
 
     def written_document(self) -> bytes:
-        return b"".join((to_json(self.summary())[:-1], b",", self._written_outcome(), b"}"))
+        return b"".join((to_json(self.summary())[:-1], b",", *self._written_outcome(), b"}"))
 
     def trace(self) -> Document:
         (steps,) = self._parts("trace")

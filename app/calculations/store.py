@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import UTC, date, datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, cast
 from uuid import UUID, uuid4
 
@@ -76,16 +76,18 @@ class Basis:
         )
 
     @cached_property
+    def _deciding_inputs(self) -> str:
+        return self.inputs.model_dump_json(exclude_none=True, exclude=_NOT_A_CHANGE)
+
+    @cached_property
     def written_inputs(self) -> str:
-        return self.inputs.model_dump_json(exclude_none=True)
+        notices = self.inputs.model_dump_json(exclude_none=True, include=_NOT_A_CHANGE)
+        return self._deciding_inputs if notices == "{}" else f"{self._deciding_inputs[:-1]},{notices[1:]}"
 
     @cached_property
     def fingerprint(self) -> str:
-        inputs = self.written_inputs
-        if _NOT_A_CHANGE & type(self.inputs).model_fields.keys():
-            inputs = self.inputs.model_dump_json(exclude_none=True, exclude=_NOT_A_CHANGE)
         setting = f"{self.procedure.rule.id} {self.procedure.version} {self.in_force} {','.join(self.assumed)}"
-        return hashlib.sha256(f"{setting}\n{inputs}".encode()).hexdigest()
+        return hashlib.sha256(f"{setting}\n{self._deciding_inputs}".encode()).hexdigest()
 
     def cautions(self) -> list[Caution]:
         """About the data rather than the rule."""
@@ -132,14 +134,13 @@ _OFFICIAL = _SUMMARIES.where(
 )
 _CURRENT = _OFFICIAL.limit(1)
 _BY_ID = _SUMMARIES.where(_column.id == bindparam("id"))
-_SHOWN = (
-    *(_column[part].cast(Text).label(part) for part in OUTCOME),
-    select(func.coalesce(func.max(submissions.c.id), 0))
-    .where(submissions.c.received_at <= _AS_OF)
-    .scalar_subquery()
-    .label("known"),
-)
-_CURRENT_SHOWN, _BY_ID_SHOWN = _CURRENT.add_columns(*_SHOWN), _BY_ID.add_columns(*_SHOWN)
+_KNOWN = select(func.coalesce(func.max(submissions.c.id), 0)).where(submissions.c.received_at <= _AS_OF)
+
+
+@cache
+def _to_show(query: Select[Any], parts: tuple[str, ...]) -> Select[Any]:
+    written = (_column[part].cast(Text).label(part) for part in parts)
+    return query.add_columns(_KNOWN.scalar_subquery().label("known"), *written)
 
 
 def _rows(context: Context, query: Select[Any], **values: object) -> Sequence[RowMapping]:
@@ -171,12 +172,14 @@ def calculation_by_id(context: Context, calculation_id: UUID) -> Calculation | N
     return next(map(_calculation, _rows(context, _BY_ID, id=calculation_id)), None)
 
 
-def load_to_show(context: Context, which: UUID | tuple[Kind, date]) -> tuple[Calculation, Market] | None:
-    """By id, or a day's current one: with its outcome and the market to judge it by, in one query."""
+def load_to_show(
+    context: Context, which: UUID | tuple[Kind, date], parts: tuple[str, ...]
+) -> tuple[Calculation, Market] | None:
+    """By id, or a day's current one: with those parts and the market to judge it by, in one query."""
     if isinstance(which, UUID):
-        rows = _rows(context, _BY_ID_SHOWN, id=which)
+        rows = _rows(context, _to_show(_BY_ID, parts), id=which)
     else:
-        rows = _rows(context, _CURRENT_SHOWN, kind=which[0], day=which[1])
+        rows = _rows(context, _to_show(_CURRENT, parts), kind=which[0], day=which[1])
     return (_calculation(rows[0]), Market(context.connection, rows[0]["known"])) if rows else None
 
 

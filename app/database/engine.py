@@ -1,19 +1,24 @@
 """Connecting to PostgreSQL, external or embedded."""
 
+import select
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from time import monotonic
+from typing import Any, cast
 
 import psycopg
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InvalidatePoolError
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.database.embedded import embedded_postgres
 from app.database.errors import DatabaseError
 from app.database.schema import migrate
 
 OLDEST_SERVER = 15
+PING_AFTER_SECONDS = 1
 
 
 class JsonText(str):
@@ -40,6 +45,22 @@ def _standard_session(connection: psycopg.Connection, _record: object) -> None:
     connection.commit()
 
 
+def _check_alive(connection: psycopg.Connection, entry: ConnectionPoolEntry, _proxy: object) -> None:
+    """As `pool_pre_ping` does, but with no round trip for a busy connection whose server has not hung up."""
+    now = monotonic()
+    was_idle, entry.info["taken_at"] = now - entry.info.get("taken_at", now) > PING_AFTER_SECONDS, now
+    try:
+        unasked = select.poll()
+        unasked.register(connection.fileno(), select.POLLIN)
+        if was_idle or unasked.poll(0):
+            connection.autocommit = True
+            connection.execute("")
+            connection.autocommit = False
+    except psycopg.OperationalError as error:
+        # The rest of the pool is no better.
+        raise InvalidatePoolError from error
+
+
 def connect(url: str | URL) -> Engine:
     parsed = _parse_url(url)
     engine = create_engine(
@@ -48,13 +69,13 @@ def connect(url: str | URL) -> Engine:
         isolation_level="READ COMMITTED",
         pool_size=10,
         max_overflow=30,
-        pool_pre_ping=True,
         hide_parameters=True,
         json_serializer=_serialize,
         json_deserializer=from_json,
         connect_args={} if "connect_timeout" in parsed.query else {"connect_timeout": 10},
     )
     event.listen(engine, "connect", _standard_session)
+    event.listen(engine, "checkout", _check_alive)
     return engine
 
 
@@ -90,6 +111,21 @@ def open_database(url: str | None, data_dir: Path, migrating: bool = True) -> It
             if migrating:
                 migrate(engine)
         yield engine
+
+
+def untransacted(engine: Engine) -> Connection:
+    """For short reads: there is no BEGIN or COMMIT to wait for, and each statement sees what it would in one."""
+    return engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+
+
+def first_row(connection: Connection, query: str, *values: object) -> tuple[Any, ...] | None:
+    """Straight through the driver, for a query that every request makes."""
+    driver = cast(psycopg.Connection, connection.connection.driver_connection)
+    try:
+        return driver.execute(query, values, prepare=True).fetchone()
+    except psycopg.OperationalError:
+        connection.invalidate()
+        raise
 
 
 @contextmanager

@@ -16,9 +16,9 @@ from app.database.tables import demo_markets, submissions
 from app.market import queries
 from app.market.datasets.declarations import Configuration, StartStopPrice
 from app.market.datasets.registry import Representation, Reservoir, Unit
-from app.market.records import Record, RegistryEntry, subject_of
+from app.market.records import Daily, Record, RegistryEntry, subject_of
 from app.market.spans import Spans, widen
-from app.rules.calendar import FIRST_DAY, LAST_DAY, month_of
+from app.rules.calendar import FIRST_DAY, LAST_DAY, days_between, month_of
 
 R = TypeVar("R", bound=Record)
 R_co = TypeVar("R_co", bound=Record, covariant=True)
@@ -104,6 +104,14 @@ class Market:
                 self._loaded[dataset, last] = self._load(dataset, first, last)
             self._seen[dataset, day] = self._loaded[dataset, last]
         return self._seen[dataset, day]
+
+    def preload(self, dataset: type[Daily], first: date, last: date) -> None:
+        """Reads a run of days at once, for `on` to find them."""
+        days: dict[date, dict[str, Any]] = {day: {} for day in days_between(first, last)}
+        for (day, subject), revision in self.dated(dataset, first, last).items():
+            if revision:
+                days[day][subject] = revision
+        self._loaded.update(((dataset, day), found) for day, found in days.items())
 
     def _load(self, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
         if dataset.SPAN != "until_replaced":

@@ -178,7 +178,9 @@ Figure = Annotated[str, WithJsonSchema(_STRING)]
 def rounded(value: Decimal, places: int = 2) -> Figure:
     """Half up: prices, money and MW to 2 places, indices to 6."""
     result = value.quantize(_STEPS[places], ROUND_HALF_UP, _ROUNDING)
-    return format(result if result else result.copy_abs(), "f")
+    result = result or result.copy_abs()
+    # The quicker `str` writes an exponent from seven places on.
+    return str(result) if places < 7 else format(result, "f")
 
 
 def rounded_or_none(value: Decimal | None, places: int = 2) -> Figure | None:

@@ -215,6 +215,18 @@ def test_every_route_but_the_probes_needs_a_key(veedor):
                 assert anonymous.request(method, re.sub(r"\{\w+\}", "1", path)).status_code == 401, path
 
 
+def test_no_route_answers_a_key_that_ended_just_after_its_last_use(veedor, planted, bearer):
+    client = bearer(veedor.admin.create("/keys", {"role": "regulator", "expires_at": "2024-03-14T00:00"})["key"])
+    document = client.get(f"{veedor.url}/openapi.json").json()
+    for path in document["paths"].keys() - OPEN_PATHS:
+        for method, operation in document["paths"][path].items():
+            _, address, query = next(requests_of(path, method, operation, planted, document))
+            veedor.clock.set("2024-03-13T23:59")
+            client.read("/caller")
+            veedor.clock.set("2024-03-14T00:00")
+            assert client.request(method, veedor.url + address, params=query).status_code == 401, address
+
+
 def test_an_agent_gets_its_own_rows_the_market_prices_and_a_trace_of_its_own_plants(veedor, planted):
     rival, whole = veedor.agent(RIVAL), veedor.dispatch.read(f"/days/{DAY}/predispatch")
     own = rival.read(f"/days/{DAY}/predispatch")

@@ -15,6 +15,7 @@ from app.rules.thermal import VariableCosts
 
 def _bolsa_prices(gathering: Gathering) -> list[Decimal] | None:
     window = days_between(gathering.day - gathering.setting("bolsa_window_days") * ONE_DAY, gathering.day - ONE_DAY)
+    gathering.market.preload(BolsaPrice, window[0], window[-1])
     days = [gathering.want("bolsa_prices", None, BolsaPrice, day=day) for day in window]
     return [price for day in days if day for price in day.price] if all(days) else None
 
