@@ -1,6 +1,7 @@
 """The same predispatch in PyPSA, with HiGHS."""
 
 import logging
+import os
 import time
 import warnings
 from typing import Any
@@ -11,13 +12,18 @@ import pypsa
 HOURS = range(24)
 
 
-def solve(inputs: dict[str, Any]) -> tuple[float, float]:
-    """The seconds to build and solve the day, and its cost.
+def silence() -> None:
+    """HiGHS prints its banner past Python."""
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def solve(inputs: dict[str, Any], interface: str | None) -> tuple[float, float]:
+    """The seconds to build and solve the day, and its cost. The interface is PyPSA's `io_api`.
 
     A thermal plant is committable with no minimum output, so once started it stays on and pays one start.
     """
-    logging.disable(logging.WARNING)
-    warnings.simplefilter("ignore")
     started = time.perf_counter()
     plants = [plant for plant in inputs["plants"] if plant["technology"] != "international_link"]
     available = pd.DataFrame({plant["plant"]: list(map(float, plant["availability_mw"])) for plant in plants})
@@ -38,5 +44,5 @@ def solve(inputs: dict[str, Any]) -> tuple[float, float]:
         start_up_cost=starts,
         up_time_before=0,
     )
-    network.optimize(solver_name="highs", io_api="direct", output_flag=False, threads=1, mip_rel_gap=0)
+    network.optimize(solver_name="highs", io_api=interface, output_flag=False, threads=1, mip_rel_gap=0)
     return time.perf_counter() - started, float(network.objective)

@@ -1,10 +1,12 @@
 """A real day's requests: against PyPSA, against each other, and what they store."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
 from datetime import date
 from itertools import count
+from multiprocessing import get_context
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 import httpx
@@ -16,7 +18,8 @@ from benchmarks.harness import XM, Finding, Http, Running, running
 from examples.real_day import KINDS, RealDay
 
 DAY = date(2021, 6, 14)
-REPEATS = 5
+TURNS, REPEATS = 3, 20
+INTERFACES = {None: "PyPSA as it comes", "direct": "PyPSA with its direct interface"}
 _corrections = count(1)
 
 
@@ -41,34 +44,41 @@ def load_real_day(server: Running, day: date = DAY) -> None:
         RealDay(client, XM, day).run()
 
 
-def against_pypsa(folder: Path) -> Iterator[Finding]:
-    days = day_folders(XM / "days")
-    ours, theirs = [], []
-    with running(folder) as server:
-        list(backtest(server.service, days, XM / "registry.csv", register_minor_units=False))
-        for day in days:
-            runs = [timed_predispatch(server, day) for _ in range(REPEATS)]
+def _day_in_turns(server: Running, elsewhere: Executor, day: date) -> list[float]:
+    """The median seconds of our request, and of PyPSA through each interface."""
+    ours, theirs = [], {interface: list[float]() for interface in INTERFACES}
+    for _ in range(TURNS):
+        for interface, solves in theirs.items():
+            runs = [timed_predispatch(server, day) for _ in range(TURNS)]
+            ours += [seconds for seconds, _ in runs]
             calculation = runs[-1][1]
             inputs = server.http().read(f"/v1/calculations/{calculation['id']}/inputs")["inputs"]
-            solved = [pypsa_day.solve(inputs) for _ in range(3)]
-            if abs(solved[0][1] - float(calculation["result"]["total_cost"])) > 1:
-                raise RuntimeError(
-                    f"The costs of {day} differ: {solved[0][1]} and {calculation['result']['total_cost']}"
-                )
-            ours.append(median(seconds for seconds, _ in runs))
-            theirs.append(median(seconds for seconds, _ in solved))
-    ratio, ratios = sum(theirs) / sum(ours), [slow / fast for slow, fast in zip(theirs, ours, strict=True)]
-    measured = (
-        f"{1000 * sum(ours) / len(days):.0f} ms against {sum(theirs) / len(days):.2f} s: {ratio:.0f} times faster "
-        f"({min(ratios):.0f} to {max(ratios):.0f} by day)"
-    )
-    yield Finding("A real day's predispatch, against PyPSA", measured, "30 times; aim for 100", ratio >= 30)
+            seconds, cost = elsewhere.submit(pypsa_day.solve, inputs, interface).result()
+            if abs(cost - float(calculation["result"]["total_cost"])) > 1:
+                raise RuntimeError(f"The costs of {day} differ: {cost} and {calculation['result']['total_cost']}")
+            solves.append(seconds)
+    return [median(seconds) for seconds in (ours, *theirs.values())]
+
+
+def against_pypsa(folder: Path) -> Iterator[Finding]:
+    days = day_folders(XM / "days")
+    # PyPSA gets a process of its own, as its users would give it.
+    with running(folder) as server, ProcessPoolExecutor(1, get_context("spawn"), pypsa_day.silence) as elsewhere:
+        list(backtest(server.service, days, XM / "registry.csv", register_minor_units=False))
+        ours, *baselines = zip(*(_day_in_turns(server, elsewhere, day) for day in days), strict=True)
+    for name, theirs in zip(INTERFACES.values(), baselines, strict=True):
+        ratio, ratios = sum(theirs) / sum(ours), [slow / fast for slow, fast in zip(theirs, ours, strict=True)]
+        measured = (
+            f"{1000 * mean(ours):.0f} ms against {mean(theirs):.2f} s: {ratio:.1f} times faster "
+            f"({min(ratios):.0f} to {max(ratios):.0f} by day)"
+        )
+        yield Finding(f"A real day's predispatch, against {name}", measured, "30 times; aim for 100", ratio >= 30)
 
 
 def five_kinds(server: Running) -> Iterator[Finding]:
     inputs = {"max-daily-quantity": ("inflows", "inflow_mwh"), "reconciliation-prices": ("thermal-costs", "csc")}
     http, seconds = server.http(), {kind: list[float]() for kind in KINDS}
-    for _ in range(4 * REPEATS):
+    for _ in range(REPEATS):
         for kind in KINDS:
             correct(http, DAY, *inputs.get(kind, ()))
             seconds[kind].append(http.compute(f"/v1/days/{DAY}/{kind}")[0])

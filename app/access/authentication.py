@@ -9,7 +9,7 @@ from app.access.callers import Caller, Context, Service
 from app.access.credentials import Unauthenticated
 from app.access.keys import PREFIX, key_hash, key_status
 from app.access.oidc import Issuer
-from app.database.engine import first_row, untransacted
+from app.database.engine import driver_rows, untransacted
 
 _KEY = """
 SELECT k.id, k.role, k.agent, k.name, e.revoked, e.ends_at
@@ -17,18 +17,17 @@ FROM api_keys k, LATERAL (
     SELECT bool_or(event = 'revoked') AS revoked, min(ends_at) AS ends_at FROM key_events WHERE key_id = k.id
 ) e
 """
-_BY_HASH, _BY_ID = _KEY + "WHERE k.sha256 = %s", _KEY + "WHERE k.id = %s"
+_BY_HASH, _BY_ID = _KEY + "WHERE k.sha256 = %(key)s", _KEY + "WHERE k.id = %(key)s"
 
 
 def _key_holder(connection: Connection, now: datetime, query: str, value: object) -> Caller:
-    key = first_row(connection, query, value)
+    key = next(iter(driver_rows(connection, query, {"key": value})), None)
     if key is None:
         raise Unauthenticated("The key is not valid")
-    key_id, role, agent, name, revoked, ends_at = key
-    status = key_status(revoked, ends_at, now)
+    status = key_status(key.revoked, key.ends_at, now)
     if status != "active":
         raise Unauthenticated("The key was revoked" if status == "revoked" else "The key has expired")
-    return Caller(role=role, agent=agent, name=name, key_id=key_id)
+    return Caller(role=key.role, agent=key.agent, name=key.name, key_id=key.id)
 
 
 def confirm_key(context: Context) -> None:

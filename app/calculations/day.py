@@ -142,6 +142,8 @@ class DayCalculations:
         for _, revision in dated.values():
             gathering.use(revision)
         prepared.document = {"day": self.day, **GATHERERS[procedure.kind](gathering), **settings}
+        # It points back here, and the cycle would keep the whole day in memory until a collection.
+        del gathering.upstream
         return prepared
 
     def _result(self, prepared: Prepared) -> tuple[Calculation | None, Document | None]:

@@ -1,13 +1,14 @@
 """Connecting to PostgreSQL, external or embedded."""
 
 import select
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from time import monotonic
 from typing import Any, cast
 
 import psycopg
+from psycopg.rows import namedtuple_row
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, InvalidatePoolError
@@ -118,13 +119,14 @@ def untransacted(engine: Engine) -> Connection:
     return engine.connect().execution_options(isolation_level="AUTOCOMMIT")
 
 
-def first_row(connection: Connection, query: str, *values: object) -> tuple[Any, ...] | None:
-    """Straight through the driver, for a query that every request makes."""
+def driver_rows(connection: Connection, query: str, values: Mapping[str, object]) -> list[Any]:
+    """Straight through the driver, for the queries that nearly every request makes."""
     driver = cast(psycopg.Connection, connection.connection.driver_connection)
     try:
-        return driver.execute(query, values, prepare=True).fetchone()
+        return driver.cursor(row_factory=namedtuple_row).execute(query, values).fetchall()
     except psycopg.OperationalError:
-        connection.invalidate()
+        if driver.closed:
+            connection.invalidate()
         raise
 
 

@@ -1,5 +1,8 @@
 """The schema. Triggers made by the migrations refuse every update and delete of these tables."""
 
+from collections.abc import Callable
+from typing import Any
+
 from sqlalchemy import (
     ARRAY,
     JSON,
@@ -10,6 +13,7 @@ from sqlalchemy import (
     Computed,
     Date,
     DateTime,
+    Dialect,
     ForeignKey,
     Index,
     Integer,
@@ -17,6 +21,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    TypeDecorator,
     UniqueConstraint,
     Uuid,
 )
@@ -26,6 +31,17 @@ metadata = MetaData()
 Instant = DateTime(timezone=True)
 # Compared byte by byte, so that the order is the same on every server.
 Key = Text(collation="C")
+
+
+class _Numbers(TypeDecorator[list[int]]):
+    """Sent as one text, because the driver is slow to write a long list."""
+
+    impl = ARRAY(BigInteger)
+    cache_ok = True
+
+    def bind_processor(self, dialect: Dialect) -> Callable[[Any], str]:
+        return lambda numbers: f"{{{str(list(numbers))[1:-1]}}}"
+
 
 api_keys = Table(
     "api_keys",
@@ -108,7 +124,7 @@ calculations = Table(
     Column("fingerprint", Text, nullable=False),
     # The last submission that it could see. Null for a scenario that used no stored market data.
     Column("last_submission_id", BigInteger),
-    Column("revision_ids", ARRAY(BigInteger), nullable=False),
+    Column("revision_ids", _Numbers, nullable=False),
     # The dates that it read in each dataset, whether or not it found anything.
     Column("reads", JSON, nullable=False),
     Column("depends_on", JSON, nullable=False),
@@ -122,8 +138,9 @@ calculations = Table(
         "headline",
         JSONB,
         Computed(
-            "CASE WHEN number IS NOT NULL AND kind IN ('predispatch', 'programmed-dispatch') "
-            """THEN result::jsonb || '{"plants": [], "blocks": []}'::jsonb END""",
+            """CASE WHEN number IS NOT NULL AND kind IN ('predispatch', 'programmed-dispatch') THEN
+            coalesce(left(result::text, nullif(strpos(result::text, ',"plants":['), 0) - 1) || '}', result::text)::jsonb
+            || '{"plants": [], "blocks": []}'::jsonb END""",
             persisted=True,
         ),
     ),

@@ -1,31 +1,34 @@
-"""The SQL behind a snapshot. Each query reads one dataset between two dates, as known after one submission."""
-
-from sqlalchemy import text
+"""The SQL behind a snapshot. Each query reads records between two dates, as known after one submission."""
 
 _COLUMNS = "id, subject, day, record::text AS record, assumed, submission_id"
-_WITHIN = "dataset = :dataset AND day BETWEEN :first AND :last AND submission_id <= :known"
+_WITHIN = "dataset = %(dataset)s AND day BETWEEN %(first)s AND %(last)s AND submission_id <= %(known)s"
 
-LATEST_PER_DATE = text(f"""
+LATEST_PER_DATE = f"""
     SELECT DISTINCT ON (day, subject) {_COLUMNS} FROM revisions WHERE {_WITHIN}
     ORDER BY day DESC, subject DESC, id DESC
-""")
-LATEST_PER_SUBJECT = text(f"""
+"""
+LATEST_PER_DATASET_AND_DATE = """
+    SELECT DISTINCT ON (dataset, day, subject) dataset, day, subject, id, record::text, assumed FROM revisions
+    WHERE dataset = ANY(%(datasets)s) AND day BETWEEN %(first)s AND %(last)s AND submission_id <= %(known)s
+    ORDER BY dataset DESC, day DESC, subject DESC, id DESC
+"""
+LATEST_PER_SUBJECT = f"""
     SELECT DISTINCT ON (subject) {_COLUMNS} FROM revisions WHERE {_WITHIN} ORDER BY subject DESC, day DESC, id DESC
-""")
+"""
 # The same, hopping through the index from subject to subject, so that years of history cost nothing.
-LATEST_PER_SUBJECT_OF_LONG_HISTORY = text(f"""
+LATEST_PER_SUBJECT_OF_LONG_HISTORY = f"""
     WITH RECURSIVE subjects(name) AS (
-        SELECT min(subject) FROM revisions WHERE dataset = :dataset
+        SELECT min(subject) FROM revisions WHERE dataset = %(dataset)s
         UNION ALL
-        SELECT (SELECT min(subject) FROM revisions WHERE dataset = :dataset AND subject > name)
+        SELECT (SELECT min(subject) FROM revisions WHERE dataset = %(dataset)s AND subject > name)
         FROM subjects WHERE name IS NOT NULL
     )
     SELECT latest.* FROM subjects, LATERAL (
         SELECT {_COLUMNS} FROM revisions WHERE {_WITHIN} AND subject = name ORDER BY day DESC, id DESC LIMIT 1
     ) AS latest
-""")
-HISTORY_OF_SUBJECT = text(f"""
-    SELECT DISTINCT ON (day) {_COLUMNS} FROM revisions WHERE {_WITHIN} AND subject = :subject ORDER BY day, id DESC
-""")
+"""
+HISTORY_OF_SUBJECT = f"""
+    SELECT DISTINCT ON (day) {_COLUMNS} FROM revisions WHERE {_WITHIN} AND subject = %(subject)s ORDER BY day, id DESC
+"""
 # Equal only for the same set of revisions. The transaction id tells them from ones that were rolled back.
-EDITION = text(f"SELECT count(*), max(id), max(xmin::text::bigint) FROM revisions WHERE {_WITHIN}")
+EDITION = f"SELECT count(*), max(id) AS last, max(xmin::text::bigint) AS writer FROM revisions WHERE {_WITHIN}"

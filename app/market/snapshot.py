@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from sqlalchemy import Connection, func, select
 
+from app.database.engine import driver_rows
 from app.database.memory import Memory
 from app.database.tables import demo_markets, submissions
 from app.market import queries
@@ -37,7 +38,7 @@ class Revision(Generic[R_co]):
     @property
     def record(self) -> R_co:
         if self._record is None:
-            self._record = self.dataset.model_validate_json(self._written)
+            self._record = self.dataset.__pydantic_validator__.validate_json(self._written)
         return self._record
 
 
@@ -89,10 +90,10 @@ class Market:
     def earliest_seen_from(self, day: date) -> date:
         return self.demo.starts_on if self.demo and self.is_synthetic(day) else FIRST_DAY
 
-    def _rows(self, query: Any, dataset: type[Record], first: date, last: date, **more: str) -> Sequence[Any]:
+    def _rows(self, query: str, dataset: type[Record], first: date, last: date, **more: str) -> Sequence[Any]:
         values = {"dataset": dataset.DATASET, "first": first, "last": last, "known": self.known, **more}
         widen(self.reads, dataset.DATASET, first.isoformat(), last.isoformat())
-        return self.connection.execute(query, values).all()
+        return driver_rows(self.connection, query, values)
 
     def on(self, dataset: type[R], day: date) -> dict[str, Revision[R]]:
         """The records that hold on a day, by subject."""
@@ -105,13 +106,17 @@ class Market:
             self._seen[dataset, day] = self._loaded[dataset, last]
         return self._seen[dataset, day]
 
-    def preload(self, dataset: type[Daily], first: date, last: date) -> None:
-        """Reads a run of days at once, for `on` to find them."""
-        days: dict[date, dict[str, Any]] = {day: {} for day in days_between(first, last)}
-        for (day, subject), revision in self.dated(dataset, first, last).items():
-            if revision:
-                days[day][subject] = revision
-        self._loaded.update(((dataset, day), found) for day, found in days.items())
+    def preload(self, first: date, last: date, *datasets: type[Daily]) -> None:
+        """Reads in one query what `on` is about to be asked."""
+        days = days_between(first, last)
+        named = {d.DATASET: d for d in datasets if any((d, day) not in self._loaded for day in days)}
+        found: dict[tuple[str, date], dict[str, Any]] = {(name, day): {} for name in named for day in days}
+        values = {"datasets": list(named), "first": first, "last": last, "known": self.known}
+        rows = driver_rows(self.connection, queries.LATEST_PER_DATASET_AND_DATE, values) if named else ()
+        for name, day, subject, number, record, assumed in rows:
+            if record:
+                found[name, day][subject] = Revision(named[name], number, record, assumed)
+        self._loaded.update(((named[name], day), revisions) for (name, day), revisions in found.items())
 
     def _load(self, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
         if dataset.SPAN != "until_replaced":
@@ -124,7 +129,7 @@ class Market:
             _registries.keep(self.connection, edition, entries)
         return entries
 
-    def _by_subject(self, query: Any, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
+    def _by_subject(self, query: str, dataset: type[R], first: date, last: date) -> dict[str, Revision[R]]:
         return {
             subject: Revision(dataset, number, record, assumed)
             for number, subject, _, record, assumed, _ in self._rows(query, dataset, first, last)

@@ -128,8 +128,20 @@ def _hourly(read: Callable[[object], T]) -> PlainValidator:
     return PlainValidator(lambda given: _read_day(read, given))
 
 
+@lru_cache(maxsize=1 << 11)
+def _written_day(given: str | tuple[str, ...]) -> DayValues:
+    """Most units declare the same values day after day."""
+    return DayValues(_read_day(amount, given))
+
+
 def _day_values(given: object) -> DayValues:
-    return given if isinstance(given, DayValues) else DayValues(_read_day(amount, given))
+    if isinstance(given, DayValues):
+        return given
+    if isinstance(given, str):
+        return _written_day(given)
+    if isinstance(given, list) and set(map(type, given)) == {str}:
+        return _written_day(tuple(given))
+    return DayValues(_read_day(amount, given))
 
 
 def _write_day(values: tuple[Decimal | None, ...]) -> Sequence[str | None]:
@@ -203,9 +215,13 @@ def hourly_total(days: Iterable[tuple[Decimal, ...]]) -> tuple[Decimal, ...]:
     parts = list(days) or [NOTHING]
     if len(parts) == 1:
         return parts[0]
-    if all(part.count(part[0]) == PERIODS for part in parts):
-        return (total(part[0] for part in parts),) * PERIODS
-    return tuple(map(total, zip(*parts, strict=True)))
+    flat, varying = ZERO, []
+    for part in parts:
+        if part.count(part[0]) == PERIODS:
+            flat += part[0]
+        else:
+            varying.append(part)
+    return tuple(map(sum, zip(*varying, strict=True), repeat(flat))) if varying else (flat,) * PERIODS
 
 
 def interpolate(x: Decimal, start: tuple[Decimal, Decimal], end: tuple[Decimal, Decimal]) -> Decimal:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from pydantic import JsonValue
 
@@ -25,7 +26,7 @@ class Step(Disclosed):
     citation: str
     text: str
     formula: str | None = None
-    values: dict[str, JsonValue] = {}
+    values: dict[str, Any] = {}
     """Unrounded, to 20 decimal places at most."""
     periods: list[int] | None = None
     readings: list[str] = []

@@ -65,6 +65,8 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id"),
         sa.UniqueConstraint("kind", "day", "number"),
     )
+    # Compressing it would take a quarter of an insert's time, and save little.
+    op.execute("ALTER TABLE calculations ALTER revision_ids SET STORAGE EXTERNAL")
     op.create_table(
         "cases",
         sa.Column("id", sa.Uuid(), nullable=False),

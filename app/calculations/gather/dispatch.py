@@ -15,7 +15,7 @@ from app.calculations.gather.plants import (
     value_of,
 )
 from app.calculations.gathering import Document, Gathering
-from app.market.datasets.declarations import Configuration, MandatoryMinimum, Offer, StartStopPrice
+from app.market.datasets.declarations import Availability, Configuration, MandatoryMinimum, Offer, StartStopPrice
 from app.market.datasets.settings import RegimePeriod
 from app.market.datasets.system import AgcReserve, AreaLimits, Demand, RationingCost, RequiredGeneration, ScarcityPrice
 from app.market.datasets.thermal import PlantInitialState, PlantLimits
@@ -79,6 +79,7 @@ def _valuation(gathering: Gathering, declared: dict[str, DeclaredPlant]) -> Docu
 
 
 def predispatch(gathering: Gathering) -> Document:
+    gathering.market.preload(gathering.day, gathering.day, Availability, Offer, Demand, Configuration, StartStopPrice)
     inputs = _valuation(gathering, declared_plants(gathering))
     if inputs["max_quantity_regime"]:
         inputs["scarcity_price"] = value_of(gathering.find(ScarcityPrice), "price")

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from app.calculations.gather.plants import agent_of, declared_plants, fields_of, offer_prices, value_of
 from app.calculations.gathering import Document, Gathering
-from app.market.datasets.declarations import Offer
+from app.market.datasets.declarations import Availability, Offer
 from app.market.datasets.registry import AgentControl
 from app.market.datasets.system import BolsaPrice, Demand, RationingCost
 from app.market.datasets.thermal import ThermalCosts
@@ -15,12 +15,13 @@ from app.rules.thermal import VariableCosts
 
 def _bolsa_prices(gathering: Gathering) -> list[Decimal] | None:
     window = days_between(gathering.day - gathering.setting("bolsa_window_days") * ONE_DAY, gathering.day - ONE_DAY)
-    gathering.market.preload(BolsaPrice, window[0], window[-1])
+    gathering.market.preload(window[0], window[-1], BolsaPrice)
     days = [gathering.want("bolsa_prices", None, BolsaPrice, day=day) for day in window]
     return [price for day in days if day for price in day.price] if all(days) else None
 
 
 def pivotal_report(gathering: Gathering) -> Document:
+    gathering.market.preload(gathering.day, gathering.day, Availability, Offer, Demand)
     declared = declared_plants(gathering)
     prices = offer_prices(gathering, declared)
     if not prices:

@@ -8,7 +8,7 @@ from operator import le, sub
 
 from app.rules.predispatch.commitment import running_plants
 from app.rules.predispatch.valuation import Block
-from app.rules.quantities import HOURS, ZERO, total
+from app.rules.quantities import HOURS, ZERO, hourly_total, total
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,12 @@ class Schedule:
 
 def cheapest_schedule(blocks: Sequence[Block], demand: Sequence[Decimal], draw: Callable[[str], bytes]) -> Schedule:
     running = running_plants(blocks, demand, draw)
-    unserved = list(demand)
-    generation = {}
-    for block in blocks:
+    # Price takers come first. They are most of the blocks, and nearly always all generate in full.
+    generation = {block: block.mw for block in blocks if block.kind == "price_taker"}
+    unserved = list(map(sub, demand, hourly_total(generation.values())))
+    if min(unserved) < 0:
+        generation, unserved = {}, list(demand)
+    for block in blocks[len(generation) :]:
         if block.start_stop_price and block not in running:
             continue
         taken = block.mw if all(map(le, block.mw, unserved)) else tuple(map(min, block.mw, unserved))

@@ -3,6 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import accumulate
+from operator import mul
 
 from app.rules.predispatch.valuation import Block
 from app.rules.quantities import ZERO
@@ -15,16 +17,15 @@ class SupplyCurve:
         """The blocks come in merit order."""
         self._hour = hour
         self._demand = demand
-        self._prices: list[Decimal] = []
-        self._reach = [ZERO]
-        self._costs = [ZERO]
-        self._starts: dict[Block, Decimal] = {}
-        for block in blocks:
-            if mw := block.mw[hour]:
-                self._starts[block] = self._reach[-1]
-                self._prices.append(block.price)
-                self._reach.append(self._reach[-1] + mw)
-                self._costs.append(self._costs[-1] + mw * block.price)
+        offered = [block for block in blocks if block.mw[hour]]
+        quantities = [block.mw[hour] for block in offered]
+        self._prices = [block.price for block in offered]
+        self._reach = list(accumulate(quantities, initial=ZERO))
+        self._costs = list(accumulate(map(mul, quantities, self._prices), initial=ZERO))
+        self._starts = dict(zip(offered, self._reach, strict=False))
+        self.marginal_price = self._price_at(demand)
+        self.cost = self._cost_of(demand)
+        """Of serving the demand: unbounded if the blocks fall short."""
 
     def _price_at(self, mw: Decimal) -> Decimal:
         if mw > self._reach[-1]:
@@ -37,17 +38,8 @@ class SupplyCurve:
         step = bisect_left(self._reach, mw)
         return self._costs[step] - (self._reach[step] - mw) * self._price_at(mw)
 
-    @property
-    def cost(self) -> Decimal:
-        """Of serving the demand: unbounded if the blocks fall short."""
-        return self._cost_of(self._demand)
-
-    @property
-    def marginal_price(self) -> Decimal:
-        return self._price_at(self._demand)
-
     def saving_from_adding(self, block: Block) -> Decimal:
-        if not block.mw[self._hour]:
+        if block.price >= self.marginal_price or not block.mw[self._hour]:
             return ZERO
         if self._demand > self._reach[-1]:
             return UNBOUNDED
@@ -58,6 +50,8 @@ class SupplyCurve:
         return self.cost - self._cost_of(self._demand - displaced) - displaced * block.price
 
     def loss_from_removing(self, block: Block) -> Decimal:
+        if block.price > self.marginal_price:
+            return ZERO
         mw = block.mw[self._hour]
         generated = min(mw, self._demand - self._starts[block]) if mw else ZERO
         if generated <= 0:
