@@ -1,6 +1,7 @@
 """A day's calculations, all prepared from one snapshot of the market."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -179,6 +180,8 @@ class OfficialDay(DayCalculations):
     def __init__(self, context: Context, market: Market, day: date) -> None:
         super().__init__(context, market, day)
         self.created: set[UUID] = set()
+        self.all_or_nothing = ExitStack()
+        """Around a run, it takes back the earlier calculations if a later one is refused."""
 
     def run(self, kind: Kind, rule: str | None = None) -> Calculation:
         prepared, current = self.prepare(kind, rule), self.current(kind)
@@ -209,5 +212,6 @@ class OfficialDay(DayCalculations):
         return result
 
     def _result(self, prepared: Prepared) -> tuple[Calculation, Document]:
+        self.all_or_nothing.enter_context(self.context.connection.begin_nested())
         calculation = self.run(prepared.procedure.kind, prepared.procedure.rule.id)
         return calculation, self.result_of(calculation)

@@ -8,7 +8,7 @@ from time import monotonic
 from typing import Any, cast
 
 import psycopg
-from psycopg.rows import namedtuple_row
+from psycopg.rows import RowFactory, namedtuple_row
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, InvalidatePoolError
@@ -119,11 +119,13 @@ def untransacted(engine: Engine) -> Connection:
     return engine.connect().execution_options(isolation_level="AUTOCOMMIT")
 
 
-def driver_rows(connection: Connection, query: str, values: Mapping[str, object]) -> list[Any]:
+def driver_rows(
+    connection: Connection, query: str, values: Mapping[str, object], rows: RowFactory[Any] = namedtuple_row
+) -> list[Any]:
     """Straight through the driver, for the queries that nearly every request makes."""
     driver = cast(psycopg.Connection, connection.connection.driver_connection)
     try:
-        return driver.cursor(row_factory=namedtuple_row).execute(query, values).fetchall()
+        return driver.cursor(row_factory=rows).execute(query, values).fetchall()
     except psycopg.OperationalError:
         if driver.closed:
             connection.invalidate()

@@ -9,6 +9,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
+from psycopg.rows import tuple_row
 from sqlalchemy import Connection, func, select
 
 from app.database.engine import driver_rows
@@ -19,7 +20,7 @@ from app.market.datasets.declarations import Configuration, StartStopPrice
 from app.market.datasets.registry import Representation, Reservoir, Unit
 from app.market.records import Daily, Record, RegistryEntry, subject_of
 from app.market.spans import Spans, widen
-from app.rules.calendar import FIRST_DAY, LAST_DAY, days_between, month_of
+from app.rules.calendar import FIRST_DAY, LAST_DAY, month_of
 
 R = TypeVar("R", bound=Record)
 R_co = TypeVar("R_co", bound=Record, covariant=True)
@@ -30,6 +31,8 @@ _DEMO = select(demo_markets)
 
 class Revision(Generic[R_co]):
     """Its record is parsed only if it is used."""
+
+    __slots__ = ("_record", "_written", "assumed", "dataset", "id")
 
     def __init__(self, dataset: type[R_co], number: int, written: str, assumed: bool) -> None:
         self.dataset, self.id, self.assumed, self._written = dataset, number, assumed, written
@@ -106,13 +109,12 @@ class Market:
             self._seen[dataset, day] = self._loaded[dataset, last]
         return self._seen[dataset, day]
 
-    def preload(self, first: date, last: date, *datasets: type[Daily]) -> None:
-        """Reads in one query what `on` is about to be asked."""
-        days = days_between(first, last)
+    def preload(self, days: Sequence[date], *datasets: type[Daily]) -> None:
+        """Reads in one query what `on` is about to be asked, for a run of days."""
         named = {d.DATASET: d for d in datasets if any((d, day) not in self._loaded for day in days)}
         found: dict[tuple[str, date], dict[str, Any]] = {(name, day): {} for name in named for day in days}
-        values = {"datasets": list(named), "first": first, "last": last, "known": self.known}
-        rows = driver_rows(self.connection, queries.LATEST_PER_DATASET_AND_DATE, values) if named else ()
+        values = {"datasets": list(named), "first": days[0], "last": days[-1], "known": self.known}
+        rows = driver_rows(self.connection, queries.LATEST_PER_DATASET_AND_DATE, values, tuple_row) if named else ()
         for name, day, subject, number, record, assumed in rows:
             if record:
                 found[name, day][subject] = Revision(named[name], number, record, assumed)

@@ -58,7 +58,7 @@ def run_official(
     rule = find_procedure(kind, rule or rule_for(market, kind, day)).rule.id
     official = OfficialDay(context, market, day)
     try:
-        with context.connection.begin_nested():
+        with official.all_or_nothing:
             calculation = official.run(kind, rule)
     except Refusal as refusal:
         return Refused(save_refusal(context, kind, day, rule, refusal.faults), refusal.faults)

@@ -3,8 +3,9 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from sqlalchemy import event
+import pytest
 
+from app.database.engine import driver_rows
 from tests.support.auditing import column, verify
 from tests.support.small_market import DAY
 
@@ -49,19 +50,18 @@ def test_a_calculation_sees_none_of_the_corrections_that_arrive_while_it_gathers
     """An offer and an availability are corrected after each of its reads."""
     corrector, gatherer, corrections = market.client("dispatch", name="corrector"), [], []
 
-    def correct_after_each_read(connection, _cursor, statement, *_):
-        if "revisions" not in statement or not statement.lstrip().startswith(("SELECT", "WITH")):
-            return
+    def correct_before_each_read(connection, *query):
         gatherer[:] = gatherer or [connection]
         if connection is gatherer[0] and len(corrections) < 15:
             step = len(corrections) + 1
             corrections.append(step)
             corrector.write("offers", {"day": DAY, "plant": "ALTO", "offer_price": 100_000 + step}, reason="Late.")
             corrector.write("availability", {"day": DAY, "unit": "ALTO1", "availability_mw": step}, reason="Late.")
+        return driver_rows(connection, *query)
 
-    event.listen(market.engine, "after_cursor_execute", correct_after_each_read)
-    first = market.dispatch.create(PREDISPATCH)
-    event.remove(market.engine, "after_cursor_execute", correct_after_each_read)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("app.market.snapshot.driver_rows", correct_before_each_read)
+        first = market.dispatch.create(PREDISPATCH)
 
     def alto(calculation):
         plants = market.dispatch.read(f"/calculations/{calculation['id']}/inputs")["inputs"]["plants"]

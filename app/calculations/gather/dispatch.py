@@ -79,7 +79,7 @@ def _valuation(gathering: Gathering, declared: dict[str, DeclaredPlant]) -> Docu
 
 
 def predispatch(gathering: Gathering) -> Document:
-    gathering.market.preload(gathering.day, gathering.day, Availability, Offer, Demand, Configuration, StartStopPrice)
+    gathering.market.preload([gathering.day], Availability, Offer, Demand, Configuration, StartStopPrice)
     inputs = _valuation(gathering, declared_plants(gathering))
     if inputs["max_quantity_regime"]:
         inputs["scarcity_price"] = value_of(gathering.find(ScarcityPrice), "price")

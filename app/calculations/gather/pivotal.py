@@ -15,13 +15,13 @@ from app.rules.thermal import VariableCosts
 
 def _bolsa_prices(gathering: Gathering) -> list[Decimal] | None:
     window = days_between(gathering.day - gathering.setting("bolsa_window_days") * ONE_DAY, gathering.day - ONE_DAY)
-    gathering.market.preload(window[0], window[-1], BolsaPrice)
+    gathering.market.preload(window, BolsaPrice)
     days = [gathering.want("bolsa_prices", None, BolsaPrice, day=day) for day in window]
     return [price for day in days if day for price in day.price] if all(days) else None
 
 
 def pivotal_report(gathering: Gathering) -> Document:
-    gathering.market.preload(gathering.day, gathering.day, Availability, Offer, Demand)
+    gathering.market.preload([gathering.day], Availability, Offer, Demand)
     declared = declared_plants(gathering)
     prices = offer_prices(gathering, declared)
     if not prices:
