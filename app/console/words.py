@@ -78,7 +78,10 @@ class Words:
 
     def note(self, code: str, text: str) -> str:
         """The text of a step or a warning, by its code, or of a reason. What has no translation stays in English."""
-        return (self.language == "es" and spanish_note(code, text)) or text
+        if code == "assumed-inputs" and (spanish := spanish_note(code, text)):
+            opening, _, datasets = self(text, spanish).rstrip(".").partition(": ")
+            return f"{opening}: {', '.join(self.label('dataset', name) for name in datasets.split(', '))}."
+        return (self.language == "es" and spanish_note(code, text)) or _with_colombian_numbers(code, text)
 
     def reading(self, reading: dict[str, str]) -> str:
         spanish = texts("readings").get(reading["name"], {}).get(reading["choice"])
@@ -107,6 +110,13 @@ def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
         parts[1::2] = (slots.get(slot, f"(?P<name{slot}>.+?)") for slot in parts[1::2])
         patterns.append((re.compile("".join(parts)), spanish))
     return patterns
+
+
+def _with_colombian_numbers(code: str, text: str) -> str:
+    if found := next(filter(None, (pattern.fullmatch(text) for pattern, _ in _patterns(code))), None):
+        for slot in sorted(found.groupdict().keys() & {"n", "m"}, key=found.start, reverse=True):
+            text = text[: found.start(slot)] + number(found[slot], None) + text[found.end(slot) :]
+    return text
 
 
 def spanish_note(code: str, text: str) -> str | None:

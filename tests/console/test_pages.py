@@ -8,7 +8,7 @@ import pytest
 from app.api.settings import Settings
 from app.console.pages.predispatch import merit_order
 from app.console.pages.reservoirs import cascades, intervention_curve
-from app.console.words import number
+from app.console.words import Words, number
 from tests.access.test_confidentiality import VICTIM
 from tests.console.support import Visitor, text_of
 from tests.support.small_market import BLOCKS, DAY, REGISTRY, add_water, forecast_file, offer_file
@@ -22,6 +22,27 @@ SECTIONS = ("", "/predispatch", "/reservoirs", "/market-power", "/reconciliation
 )
 def test_numbers_are_colombian(value, places, written):
     assert number(value, places) == written
+
+
+@pytest.mark.parametrize(
+    ("language", "code", "text", "shown"),
+    [
+        (
+            "en",
+            "par-sign-matters",
+            "A start of T 1.5 is priced at -29032.09; the other sign gives 80334.69.",
+            "A start of T 1.5 is priced at -29.032,09; the other sign gives 80.334,69.",
+        ),
+        (
+            "es",
+            "assumed-inputs",
+            "These inputs are assumed, not reported: demand, offers.",
+            "Estos datos son supuestos, no reportados: Demanda, Ofertas.",
+        ),
+    ],
+)
+def test_a_warning_has_the_consoles_numbers_and_names(language, code, text, shown):
+    assert Words(language).note(code, text) == shown
 
 
 def test_a_thermal_plant_that_is_not_started_is_off_the_curve_so_that_demand_meets_the_marginal_plant():

@@ -121,12 +121,14 @@ def show_predispatch(visit: Visit) -> Response:
     period = visit.asked("period", PERIOD, figures["peak_period"])
     blocks = merit_order(result, period - 1)
     ceiling = _ceiling(blocks, result["marginal_offer_price"][period - 1])
+    response = result["demand_response"] and result["demand_response"]["activated"]
     return visit.show(
         "predispatch",
         day=day,
         calculation=calculation,
         figures=figures,
         period=period,
+        activated=[hour + 1 for hour in HOURS if response and response[hour]],
         blocks=blocks,
         ceiling=ceiling,
         technologies=technologies,
