@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import growth, imports, reads, real_days, year
+from benchmarks import growth, imports, long_solve, reads, real_days, year
 from benchmarks.harness import XM, Finding, running
 
 
@@ -23,23 +23,15 @@ def one_day(folder: Path) -> Iterator[Finding]:
     yield Finding("Resident memory of the API process after all that", f"{megabytes:.0f} MB", "250 MB", megabytes < 250)
 
 
-def files(_folder: Path) -> Iterator[Finding]:
-    for name, figures in imports.measure().items():
-        target, seconds = figures.get("target_seconds"), figures["seconds"]
-        measured = f"{seconds:.2f} s, {figures['added_mb']} MB added"
-        yield Finding(
-            f"Import of {name}", measured, f"{target} s" if target else "", seconds < target if target else None
-        )
-
-
 Section = Callable[[Path], Iterator[Finding]]
 ON_REAL_DAYS: dict[str, Section] = {
     "pypsa": real_days.against_pypsa,
     "day": one_day,
+    "solve": long_solve.programmed_dispatch,
     "size": growth.market_size,
     "history": growth.history_length,
 }
-SECTIONS: dict[str, Section] = ON_REAL_DAYS | {"year": year.a_year, "imports": files}
+SECTIONS: dict[str, Section] = ON_REAL_DAYS | {"year": year.a_year, "imports": imports.files}
 
 
 def main(names: list[str]) -> None:

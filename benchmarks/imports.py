@@ -7,10 +7,12 @@ import random
 import resource
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date, datetime, timedelta
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 from app.access.callers import Caller, Role, Service
 from app.database.engine import open_database
@@ -19,10 +21,10 @@ from app.operations.imports.ofei import import_offers
 from app.operations.imports.registry import import_registry
 from app.operations.imports.tables import import_table
 from app.rules.calendar import at
-from benchmarks.harness import XM
+from benchmarks.harness import XM, Finding
 
 CALLER = Caller(role=Role.DISPATCH, name="benchmark")
-TARGET_SECONDS = {"ofei": 0.3, "hourly_prices_7_years": 5}
+OFFER_FILE_SECONDS, PRICES_SECONDS = 0.3, 5
 PLANTS, UNITS_OF_A_PLANT = 125, 4
 
 
@@ -56,37 +58,36 @@ def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def _time(registry: bytes | None, files: list[bytes]) -> dict[str, float]:
-    """The median of the files: offer files if there is a registry, and otherwise prices."""
+def _time(registry: bytes | None, files: list[bytes]) -> tuple[float, float]:
+    """The median seconds, and the megabytes added. With a registry they are offer files, and otherwise prices."""
     with tempfile.TemporaryDirectory() as folder, open_database(None, Path(folder)) as engine:
         service, times, before = Service(engine), [], _peak_mb()
         if registry:
             with service.begin(CALLER) as context:
                 import_registry(context, registry)
         for content in files:
-            started, worked = time.perf_counter(), time.process_time()
+            started = time.perf_counter()
             with service.begin(CALLER) as context:
                 import_offers(context, content) if registry else import_table(context, BolsaPrice, content)
-            times.append((time.perf_counter() - started, time.process_time() - worked))
-        seconds, cpu = sorted(times)[len(times) // 2]
-        return {"seconds": round(seconds, 3), "cpu_seconds": round(cpu, 3), "added_mb": round(_peak_mb() - before)}
+            times.append(time.perf_counter() - started)
+        return median(times), _peak_mb() - before
 
 
-def measure() -> dict[str, dict[str, float]]:
+def files(_folder: Path) -> Iterator[Finding]:
     days = [date(2021, 6, day) for day in range(1, 6)]
-    cases: dict[str, tuple[bytes | None, list[bytes]]] = {
-        "ofei": (_registry(1), [_offer_file(1, day) for day in days]),
-        "ofei_x10": (_registry(10), [_offer_file(10, day) for day in days]),
-        "hourly_prices_7_years": (None, [_prices(7)]),
-        "hourly_prices_70_years": (None, [_prices(70)]),
+    cases: dict[str, tuple[float | None, bytes | None, list[bytes]]] = {
+        "a generated offer file": (OFFER_FILE_SECONDS, _registry(1), [_offer_file(1, day) for day in days]),
+        "one ten times its size": (None, _registry(10), [_offer_file(10, day) for day in days]),
+        "7 years of generated hourly prices": (PRICES_SECONDS, None, [_prices(7)]),
+        "70 years": (None, None, [_prices(70)]),
     }
     if (XM / "registry.csv").is_file():
         offers = [path.read_bytes() for path in sorted(XM.glob("days/*/OFEI*"))]
-        cases["xm_ofei"] = ((XM / "registry.csv").read_bytes(), offers)
-        cases["xm_hourly_prices_7_years"] = (None, [(XM / "series" / "bolsa-prices-2019-2025.csv").read_bytes()])
+        prices = (XM / "series" / "bolsa-prices-2019-2025.csv").read_bytes()
+        cases["XM's offer file"] = (OFFER_FILE_SECONDS, (XM / "registry.csv").read_bytes(), offers)
+        cases["XM's 7 years of hourly prices"] = (PRICES_SECONDS, None, [prices])
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        figures = {name: pool.submit(_time, *case).result() for name, case in cases.items()}
-    for name, figure in figures.items():
-        if target := TARGET_SECONDS.get(name.removeprefix("xm_")):
-            figure["target_seconds"] = target
-    return figures
+        for name, (target, registry, contents) in cases.items():
+            seconds, megabytes = pool.submit(_time, registry, contents).result()
+            work, measured = f"Importing {name}", f"{seconds:.2f} s, {megabytes:.0f} MB added"
+            yield Finding(work, measured, f"{target} s", seconds < target) if target else Finding(work, measured)

@@ -11,7 +11,7 @@ from sqlalchemy import text
 from benchmarks.harness import Finding, Http, Running, address_of, process
 from benchmarks.real_days import DAY, timed_predispatch
 
-CONNECTIONS, REQUESTS, ROUNDS = 4, 150, 5
+CONNECTIONS, REQUESTS, ROUNDS = 4, 300, 9
 AGENT = "ISAGEN"
 
 

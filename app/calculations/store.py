@@ -168,10 +168,6 @@ def current_calculation(context: Context, kind: Kind, day: date) -> Calculation 
     return next(map(_calculation, _rows(context, _CURRENT, kind=kind, day=day)), None)
 
 
-def calculation_by_id(context: Context, calculation_id: UUID) -> Calculation | None:
-    return next(map(_calculation, _rows(context, _BY_ID, id=calculation_id)), None)
-
-
 def load_to_show(
     context: Context, which: UUID | tuple[Kind, date], parts: tuple[str, ...]
 ) -> tuple[Calculation, Market] | None:
