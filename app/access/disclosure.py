@@ -122,12 +122,11 @@ class Viewer:
         return self._caller.role != Role.AGENT or self.is_published(day)
 
     def may_read(self, record: Record, asked_day: date) -> bool:
-        """Access follows a record's own date. A lasting fact about the plant itself follows the day asked for."""
+        """A lasting record follows the day asked for, but what an agent declared never passes to the next agent."""
         if self._caller.role != Role.AGENT or record.PUBLIC:
             return True
         reach = 0 if isinstance(record, RegistryEntry) else _PUBLISHED_RECORDS.get(type(record))
-        passes_to_new_agent = record.SPAN == "until_replaced" and not record.FROM_AGENT
-        day = max(asked_day, record.dated) if passes_to_new_agent else record.dated
+        day = max(asked_day, record.dated) if record.SPAN == "until_replaced" else record.dated
         if reach is not None and self.is_published(max(day, record.dated + reach * ONE_DAY)):
             return True
-        return self._market.owner_of(record, day) == self._caller.agent
+        return self._market.owner_of(record, record.dated if record.FROM_AGENT else day) == self._caller.agent

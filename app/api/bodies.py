@@ -92,10 +92,14 @@ async def _uploaded_file(request: Request) -> bytes:
     try:
         async with request.form() as form:
             files = [await part.read() for _, part in form.multi_items() if isinstance(part, UploadFile)]
+            fields = [name for name, part in form.multi_items() if isinstance(part, str)]
     except (ValueError, LookupError):
         raise HTTPException(HTTPStatus.BAD_REQUEST, "The multipart body is malformed") from None
     if len(files) != 1:
         raise Refusal([Fault(code="invalid", message=f"the upload holds {len(files)} whole files; send one")])
+    if fields:
+        cause = f"the upload has the field {fields[0][:60]!a} beside its file; options go in the address, after a `?`"
+        raise Refusal([Fault(code="invalid", message=cause)])
     return files[0]
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from starlette.datastructures import MutableHeaders
@@ -21,7 +22,7 @@ from app.api.limits import work_of
 from app.api.logged_reads import log_request, shows_confidential_data
 from app.api.problems import PROBLEM_RESPONSES
 from app.rules.calendar import Moment
-from app.rules.faults import Refusal
+from app.rules.faults import Fault, Refusal, invalid, refuse
 
 _bearer = HTTPBearer(
     auto_error=False,
@@ -38,6 +39,19 @@ def _credential(request: Request) -> str:
     return credential.strip()
 
 
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    yield from (parameter.alias for parameter in dependant.query_params)
+    for dependency in dependant.dependencies:
+        yield from _query_names(dependency)
+
+
+def _unknown_options(request: Request, options: set[str]) -> Iterator[Fault]:
+    """A write must not go ahead without an option that was misspelt, such as `dry_run`."""
+    known = f"its options are {', '.join(sorted(options))}" if options else "it has none"
+    for name in sorted(request.query_params.keys() - options)[:10]:
+        yield invalid(f"{name[:60]!a}"[1:-1], f"is not an option of this route; {known}")
+
+
 class KeyedRoute(APIRoute):
     """Checks the key and the caller's limits before any of the body is read."""
 
@@ -49,6 +63,7 @@ class KeyedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         method = min(self.methods or ())
+        options = set(_query_names(self.dependant))
         work, is_logged = work_of(method, self.path), shows_confidential_data(method, self.path)
 
         async def admitted(original: Request) -> Request:
@@ -60,6 +75,7 @@ class KeyedRoute(APIRoute):
                 MutableHeaders(scope=original.scope)["content-type"] = "application/json"
             request = BoundedRequest(original.scope, original.receive)
             if method != "GET":
+                refuse(_unknown_options(request, options))
                 await request.body()
             await gate.lanes[work].start(caller, places)
             if self.body_field:

@@ -86,9 +86,11 @@ class _Progress:
         if submitted.created:
             self.records.update(receipt.stored)
             outcome = f"{kind}, {sum(receipt.stored.values()):,} new records, {receipt.unchanged:,} unchanged"
+            outcome += "".join(f"; replaces {r.records:,} of submission {r.submission}" for r in receipt.replaces[:5])
             self._show(path, outcome, receipt.warnings, self._verbose)
         else:
-            self._show(path, f"{kind}, already stored as submission {receipt.id}", [], whole=True)
+            kept = [note for note in receipt.warnings if note.code == "corrections-kept"]
+            self._show(path, f"{kind}, already stored as submission {receipt.id}", kept, whole=True)
 
 
 @commands.command("import")

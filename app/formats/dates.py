@@ -32,6 +32,10 @@ def _in_words(text: str) -> list[str]:
     return [word for word in re.split(r"[-/., ]+", text) if word and word not in ("de", "del")]
 
 
+def _full_year(year: str) -> int:
+    return int(year) + (0 if len(year) == 4 else 1900 if int(year) >= FIRST_DAY.year % 100 else 2000)
+
+
 class Dates:
     def __init__(self, cells: Iterable[str], stated: DateOrder | None) -> None:
         """The cells are the file's dates. One with a part above 12 settles the order of the others."""
@@ -46,10 +50,11 @@ class Dates:
 
     def _year_last(self, first: int, second: int, year: str) -> tuple[int, int, int]:
         if (len(year) == 2 and not self._stated) or (not self._settled and first != second and max(first, second) < 13):
-            raise LookupError
-        century = 0 if len(year) == 4 else 1900 if int(year) >= FIRST_DAY.year % 100 else 2000
+            raise LookupError(
+                "has a year of two digits" if len(year) == 2 else "is ambiguous, and no other date settles it"
+            )
         day, month = (second, first) if self._order == "month-first" else (first, second)
-        return century + int(year), month, day
+        return _full_year(year), month, day
 
     def _date(self, text: str) -> date:
         if match := _YEAR_FIRST.fullmatch(text):
@@ -77,8 +82,8 @@ class Dates:
         if cell not in self._known:
             try:
                 moment = self._moment(" ".join(cell.lower().split()) if len(cell) <= _LONGEST else "")
-            except LookupError:
-                cause = "is ambiguous, and no other date settles it; give the option dates=day-first or month-first"
+            except LookupError as doubt:
+                cause = f"{doubt}; give the option dates=day-first or month-first"
                 raise ValueError(f"{quoted(cell)} {cause}") from None
             except (ValueError, OverflowError):
                 order = f", or a {self._order} one as in the rest of the file" if self._order else ""
@@ -95,8 +100,9 @@ class Dates:
     def month(self, cell: str) -> date:
         words = sorted(_in_words(cell.lower()[:_LONGEST]), key=lambda word: word.isdigit() and len(word) == 4)
         with suppress(ValueError, OverflowError):
-            if len(words) == 2 and len(words[1]) == 4:
-                return date(int(words[1]), _MONTHS.get(words[0]) or int(words[0]), 1)
+            # Excel shows a month as ene-22.
+            if len(words) == 2 and (len(words[1]) == 4 or (words[0] in _MONTHS and len(words[1]) == 2)):
+                return date(_full_year(words[1]), _MONTHS.get(words[0]) or int(words[0]), 1)
         if (day := self.day(cell)).day != 1:
             raise ValueError(f"{quoted(cell)} is neither a month like 2021-06 nor a month's first day")
         return day

@@ -116,7 +116,8 @@ def read_offer_lines(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:
             line = _offer_line(row, agent, notation, faults)
             lines += [line] if len(faults) == earlier else []
     if table.final_line_ends == 0 and _may_be_cut(rows[-1]):
-        faults.append(rows[-1].fault("truncated", "the file stops in this line, with no line end: it looks truncated"))
+        cause = "the file stops in this line, with no line end: it looks truncated. If it is whole, add the line end"
+        faults.append(rows[-1].fault("truncated", cause))
     elif AGENT_LINE.match(rows[-1].cells[0]):
         faults.append(rows[-1].fault("truncated", "the last agent has no lines: the file looks truncated"))
     return OfferFile(day, agents, lines, table.final_line_ends not in (0, 1), faults)

@@ -1,10 +1,10 @@
 """The registry file, a row per unit, and the hydro file, a row per plant with its water."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from app.formats.table import MOST_TITLE_ROWS, UNSTATED, Dialect, read_table, refuse_in_order
+from app.formats.table import MOST_TITLE_ROWS, UNSTATED, Dialect, above_header, read_table, refuse_in_order
 from app.formats.text import Row, as_name, file_fault, quoted, simplified
 from app.rules.faults import Fault
 from app.rules.model import Technology
@@ -45,8 +45,12 @@ HYDRO = Columns(
 )
 
 
+def is_technology(cell: str) -> bool:
+    return simplified(cell) in _TECHNOLOGIES
+
+
 def technology_named(cell: str) -> Technology:
-    if simplified(cell) not in _TECHNOLOGIES:
+    if not is_technology(cell):
         raise ValueError(f"the technology {quoted(cell)} is not one of {', '.join(Technology)}")
     return _TECHNOLOGIES[simplified(cell)]
 
@@ -68,8 +72,13 @@ class NamedRow:
 
 
 def read_named_rows(
-    content: bytes, columns: Columns, faults: list[Fault], dialect: Dialect = UNSTATED
+    content: bytes,
+    columns: Columns,
+    is_data: Callable[[NamedRow], bool],
+    faults: list[Fault],
+    dialect: Dialect = UNSTATED,
 ) -> list[NamedRow]:
+    """`is_data` tells a misplaced row from a title."""
     rows = read_table(content, dialect).rows
     header = columns.header_in(rows)
     names = columns.names(header)
@@ -82,6 +91,7 @@ def read_named_rows(
         if cell and (name is None or names.index(name) + 1 != column)
     )
     places = {name: column for column, name in enumerate(names, 1) if name}
+    refuse_in_order(above_header(row) for row in rows if row.line < header.line and is_data(NamedRow(row, places)))
     body = [row for row in rows if row.line > header.line and row.cells != header.cells]
     if not body:
         raise file_fault("empty", "the file has a header and no rows")

@@ -48,6 +48,12 @@ def read_table(content: bytes, dialect: Dialect = UNSTATED) -> Table:
     return table
 
 
+def above_header(row: Row) -> Fault:
+    return row.fault(
+        "invalid", "this row looks like data but is above the header, as after sorting; move the header up"
+    )
+
+
 def refuse_in_order(faults: Iterable[Fault]) -> None:
     """Each fault once, by line and column, up to the limit."""
     found = sorted({fault.message: fault for fault in faults}.values(), key=lambda f: (f.line or 0, f.column or 0))

@@ -69,7 +69,7 @@ def _no_doctype(*_: object) -> None:
     raise ValueError
 
 
-def _measure(archive: zipfile.ZipFile) -> Iterator[_Extent]:
+def _measure(archive: zipfile.ZipFile) -> Iterator[tuple[str, _Extent]]:
     within(len(archive.infolist()), limits.MOST_WORKBOOK_PARTS, "parts")
     within(sum(part.file_size for part in archive.infolist()), limits.MOST_EXPANDED_BYTES, "bytes once expanded")
     names = {name.lower() for name in archive.namelist()}
@@ -82,7 +82,29 @@ def _measure(archive: zipfile.ZipFile) -> Iterator[_Extent]:
                 parser.StartElementHandler, parser.StartDoctypeDeclHandler = extent.element, _no_doctype
                 part.seek(0)
                 parser.ParseFile(part)
-                yield extent
+                yield entry.filename.lower(), extent
+
+
+def _elements(archive: zipfile.ZipFile, part: str, tag: str) -> list[dict[str, str]]:
+    """Their attributes, without namespaces."""
+    found, parser = [], expat.ParserCreate()
+
+    def element(name: str, attributes: dict[str, str]) -> None:
+        if name.rpartition(":")[2] == tag:
+            found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
+
+    parser.StartElementHandler, parser.StartDoctypeDeclHandler = element, _no_doctype
+    with archive.open(next(name for name in archive.namelist() if name.lower() == part)) as content:
+        parser.ParseFile(content)
+    return found
+
+
+def _part_of(archive: zipfile.ZipFile, sheet: str) -> str:
+    link = next(found["id"] for found in _elements(archive, "xl/workbook.xml", "sheet") if found["name"] == sheet)
+    targets = {
+        found["Id"]: found["Target"] for found in _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+    }
+    return "xl/" + targets[link].lower().removeprefix("/").removeprefix("xl/")
 
 
 def _cell(value: object) -> str:
@@ -117,8 +139,9 @@ def _sheets(content: bytes, wanted: str | None) -> dict[str, list[Row]]:
 def read_workbook(content: bytes, sheet: str | None) -> list[Row]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            extents = list(_measure(archive))
-        rows = next(iter(_sheets(content, sheet).values()), [])
+            errors = {part: extent.errors for part, extent in _measure(archive)}
+            name, rows = next(iter(_sheets(content, sheet).items()), ("", []))
+            places = errors[_part_of(archive, name)] if rows and any(errors.values()) else []
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
     # Three libraries fail in their own ways on a damaged file, and a panic in Rust is not an Exception.
@@ -126,11 +149,11 @@ def read_workbook(content: bytes, sheet: str | None) -> list[Row]:
         raise file_fault("invalid", "the workbook is damaged or truncated; save it again as xlsx or CSV") from None
     # Calamine reads #N/A and its like as empty, which an optional field would accept.
     by_line = {row.line: row for row in rows}
-    for line, column in extents[0].errors if len(extents) == 1 else ():
-        if row := by_line.get(line):
-            row.cells.extend([""] * (min(column, limits.MOST_COLUMNS) - len(row.cells)))
-            row.cells[column - 1 : column] = ["#ERROR"]
-    return rows
+    for line, column in places:
+        row = by_line.setdefault(line, Row(line, []))
+        row.cells.extend([""] * (min(column, limits.MOST_COLUMNS) - len(row.cells)))
+        row.cells[column - 1 : column] = ["#ERROR"]
+    return [by_line[line] for line in sorted(by_line)]
 
 
 def shows_percentages(content: bytes) -> bool:

@@ -39,7 +39,7 @@ def write_together(context: Context, records: Sequence[Record], reason: str, ass
 
 
 def read_records(context: Context, dataset: type[Record], selection: Selection, limit: int) -> dict[str, Any]:
-    market, viewer, asked_day = context.market(), Viewer(context), selection.day or context.today
+    market, viewer, asked_day = context.market(), Viewer(context), selection.day or selection.last or context.today
     page = select_revisions(market, dataset, selection, limit + 1)
     return {
         "dataset": dataset.DATASET,

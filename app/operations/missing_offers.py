@@ -11,6 +11,7 @@ from app.market.changes import Change
 from app.market.datasets.declarations import Availability, Configuration, Offer, StartStopPrice
 from app.market.datasets.registry import Plant
 from app.market.records import Record
+from app.market.registry import Registry
 from app.market.snapshot import Market
 from app.operations.submissions import Origin, Submitted, Terms, lock_market, retried, submit
 from app.rules.calendar import ONE_DAY
@@ -67,8 +68,11 @@ def carry_offers_forward(
     if earlier := retried(context, origin, terms):
         return earlier
     missing = _missing(market, day)
+    names = Registry(market).on(day).names(Plant)
+    refuse(invalid("plants", f"{plant} is not in the registry") for plant in plants or () if not names.find(plant))
+    plants = [names.find(plant) or plant for plant in plants or ()]
     cause = f"has an offer for {day}, or none in the {LOOK_BACK_DAYS} days before"
-    refuse(invalid("plants", f"{plant} {cause}") for plant in plants or () if plant not in missing)
+    refuse(invalid("plants", f"{plant} {cause}") for plant in plants if plant not in missing)
     if not missing:
         raise Conflict(f"No plant that normally offers is without an offer for {day}")
     chosen = [missing[plant] for plant in dict.fromkeys(plants or missing)]

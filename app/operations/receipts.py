@@ -29,6 +29,8 @@ class Receipt(Model):
     sha256: str
     """Of the body as it was sent, which is kept."""
     day: date | None = None
+    options: dict[str, str] = {}
+    """For a file, the options with which it was read."""
     reason: str | None = None
     assumed: bool
     stored: dict[str, int]

@@ -1,16 +1,16 @@
 """Storing a set of changes, whole or not at all."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Any
 
 from app.access.callers import Context
 from app.database.files import keep_file, sha256
 from app.database.locks import Lock, acquire
 from app.database.tables import submissions
 from app.market.changes import Change
-from app.market.datasets.declarations import Offer
 from app.market.integrity import check_integrity
 from app.market.references import with_registered_names
 from app.market.registry import Registry
@@ -19,13 +19,9 @@ from app.market.spans import spans_of
 from app.market.store import Effect, append_revisions, effects_of
 from app.operations import writers
 from app.operations.dcm_review import review_dcm
+from app.operations.plausibility import price_warnings
 from app.operations.receipts import OFFER_FILE, Receipt, Replaced, find_receipts
 from app.rules.faults import Conflict, Fault, Outdated
-from app.rules.quantities import plain
-
-# COP/MWh. An offer written in COP/kWh falls below this range, and one multiplied twice above it.
-PLAUSIBLE_OFFERS = (5_000, 10_000_000)
-MOST_UNIT_WARNINGS = 100
 
 
 @dataclass(frozen=True)
@@ -51,6 +47,17 @@ class Origin:
     content: bytes
     day: date | None = None
     warnings: Sequence[Fault] = ()
+    options: Mapping[str, str] | None = None
+    """For a file, how it was to be read."""
+
+
+def stated(*options: Any, **flags: bool) -> dict[str, str]:
+    """Of these dataclasses and flags, the options that were given."""
+    given = {name: value for group in (*map(asdict, options), flags) for name, value in group.items() if value}
+    return {
+        name: ", ".join(value) if isinstance(value, list | tuple) else "true" if value is True else str(value)
+        for name, value in given.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,7 @@ def retried(context: Context, origin: Origin, terms: Terms) -> Submitted | None:
     key = terms.idempotency_key
     for receipt in find_receipts(context, submissions.c.idempotency_key == key) if key else ():
         if receipt.submitted_by.is_same_author(context.caller):
-            if not _is_same(receipt, origin):
+            if not _is_same(receipt, origin) or receipt.options != (origin.options or {}):
                 raise Conflict(f"That Idempotency-Key was used for a different request, submission {receipt.id}")
             return Submitted(receipt, created=False)
     return None
@@ -95,18 +102,18 @@ def _replaced(context: Context, effects: Sequence[Effect], based_on: int | None)
     return [Replaced(submission=r.id, submitted_by=r.submitted_by, records=counts[r.id]) for r in earlier if r.id]
 
 
-def _unit_warnings(changes: Sequence[Change]) -> list[Fault]:
-    lowest, highest = PLAUSIBLE_OFFERS
-    return [
-        change.fault(
-            "offer-looks-off",
-            f"the offer of {offer.plant}, {plain(offer.offer_price)} COP/MWh, looks a thousand times too "
-            + ("low: is it in COP/kWh?" if offer.offer_price < lowest else "high"),
-        )
-        for change in changes
-        if isinstance(offer := change.record, Offer) and not change.withdraws
-        if offer.offer_price and not lowest <= offer.offer_price <= highest
-    ][:MOST_UNIT_WARNINGS]
+def _routine(context: Context, effects: Sequence[Effect], origin: Origin) -> set[int | None]:
+    """Of the submissions that these effects replace, the earlier files of this kind that were no one's correction."""
+    replaced = {effect.replaces for effect in effects} - {None}
+    earlier = find_receipts(context, submissions.c.id.in_(replaced)) if replaced and origin.options is not None else []
+    return {None} | {r.id for r in earlier if r.format == origin.format and not r.reason and not r.submitted_by.agent}
+
+
+def _corrections_kept(effects: Sequence[Effect]) -> Iterator[Fault]:
+    if effects:
+        what = "; ".join(f"{effect.change.describe()}, by submission {effect.replaces}" for effect in effects[:5])
+        message = f"This file was stored before, and {len(effects)} of its records were corrected since: {what}"
+        yield Fault(code="corrections-kept", message=f"{message}. They stay; to undo them, give a reason")
 
 
 def _demo_warnings(market: Market, changes: Sequence[Change]) -> Iterator[Fault]:
@@ -128,12 +135,19 @@ def _store(context: Context, market: Market, changes: Sequence[Change], origin: 
         context, market, with_registered_names(Registry(market, changes), changes, context.caller.agent)
     )
     effects = effects_of(market, changes, terms.assumed)
-    if not effects and not (terms.idempotency_key or terms.dry_run) and (earlier := _already_stored(context, origin)):
-        return Submitted(earlier, created=False)
+    routine, earlier = _routine(context, effects, origin), _already_stored(context, origin)
+    kept: list[Fault] = []
+    if earlier and earlier.options == origin.options and not (terms.reason or context.caller.agent):
+        # Importing a folder again must not undo what was corrected meanwhile.
+        kept += _corrections_kept([effect for effect in effects if effect.replaces not in routine])
+        effects = [effect for effect in effects if effect.replaces in routine]
+    if earlier and not (effects or terms.idempotency_key or terms.dry_run):
+        return Submitted(earlier.model_copy(update={"warnings": kept + earlier.warnings}), created=False)
     replaces = _replaced(context, effects, terms.based_on)
-    # A new version of XM's file explains itself, unless it overwrites what an agent sent.
-    reimport = origin.format == OFFER_FILE and not any(earlier.submitted_by.agent for earlier in replaces)
-    writers.check_deadlines(context, market, effects, explained=bool(terms.reason) or reimport)
+    # A new version of XM's file explains itself, unless it overwrites a correction or what an agent sent.
+    explains_itself = routine if origin.format == OFFER_FILE and not context.caller.agent else ()
+    unexplained = [effect for effect in effects if effect.replaces not in explains_itself]
+    writers.check_deadlines(context, market, unexplained, explained=bool(terms.reason))
 
     effective = [effect.change for effect in effects]
     revised = append_revisions(market, effective, terms.assumed)
@@ -145,6 +159,7 @@ def _store(context: Context, market: Market, changes: Sequence[Change], origin: 
         format=origin.format,
         sha256=keep_file(context.connection, origin.content),
         day=origin.day,
+        options=dict(origin.options or {}),
         reason=terms.reason,
         assumed=terms.assumed,
         stored=Counter(change.record.DATASET for change in effective if not change.withdraws),
@@ -152,8 +167,9 @@ def _store(context: Context, market: Market, changes: Sequence[Change], origin: 
         unchanged=len(changes) - len(effective),
         replaces=replaces,
         warnings=[
+            *kept,
             *origin.warnings,
-            *_unit_warnings(changes),
+            *price_warnings(changes),
             *review_dcm(context, revised, effective),
             *_demo_warnings(market, changes),
         ],

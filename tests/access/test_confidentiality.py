@@ -266,3 +266,14 @@ def test_the_day_of_publication_is_a_dated_parameter(veedor, planted):
     assert days_seen("2024-04-10T00:00") == ["2024-03-01", DAY, "2024-03-13"]
     scenario = rival.create(f"/days/{DAY}/predispatch/scenarios", {"inputs": {"demand_mw": 500}})
     assert len(scenario["result"]["plants"]) == 6
+
+
+def test_a_lasting_declaration_is_open_only_for_the_days_that_are_published(market):
+    volume = {"plant": "BAJO", "valid_from": DAY, "minimum_useful_volume_mwh": "4321"}
+    market.dispatch.write("minimum-volumes", volume)
+    market.clock.set("2024-04-10T12:00")
+    rival = market.agent(RIVAL)
+
+    assert rival.records("minimum-volumes", day=DAY) == rival.records("minimum-volumes", to="2024-03-31") == [volume]
+    assert rival.records("minimum-volumes", day="2024-04-11") == rival.records("minimum-volumes") == []
+    assert market.agent(VICTIM).records("minimum-volumes", day="2024-04-11") == [volume]

@@ -80,7 +80,8 @@ def test_after_the_close_an_agent_is_refused_and_a_correction_needs_a_reason(mar
     (fault,) = andes.refused("/data/offers", {"records": [offer(120_000)]})
     assert (fault["code"], "closed at 2024-03-11 08:00 Bogotá time" in fault["message"]) == ("closed", True)
     assert market.dispatch.refused("/data/offers", {"records": [offer(120_000)]})[0]["code"] == "reason-required"
-    assert market.dispatch.refused("/imports/ofei", content=offer_file())[0]["code"] == "reason-required"
+    revised = offer_file().replace("151515", "160000")
+    assert market.dispatch.refused("/imports/ofei", content=revised)[0]["code"] == "reason-required"
     receipt = market.dispatch.write("offers", offer(120_000), reason="Phoned in at 07:50.")
     assert (receipt["reason"], receipt["replaces"][0]["submitted_by"]["agent"]) == ("Phoned in at 07:50.", "ANDES")
 
@@ -168,3 +169,60 @@ def test_a_missing_offer_is_shown_and_carried_forward_as_a_marked_revision(marke
     assert [warning["code"] for warning in dispatch.create(f"/days/{NEXT_DAY}/predispatch")["warnings"]] == [
         "carried-offer"
     ]
+
+
+def test_a_plant_to_carry_forward_is_named_as_in_any_other_write(market):
+    path = f"/days/{NEXT_DAY}/carried-offers"
+    (fault,) = market.dispatch.refused(path, {"reason": "No answer.", "plants": ["NADIE"]})
+    assert "NADIE is not in the registry" in fault["message"]
+    market.dispatch.create(path, {"reason": "No answer.", "plants": ["brasa"]})
+    assert [record["plant"] for record in market.dispatch.records("offers", day=NEXT_DAY)] == ["BRASACC"]
+
+
+def test_a_file_imported_again_keeps_what_was_corrected_since(market):
+    market.clock.set("2024-03-11T09:00")
+    correction = market.dispatch.write("offers", offer(120_000), reason="Phoned in at 07:50.")
+
+    again = market.dispatch.expect(200, "POST", "/imports/ofei", content=offer_file())
+    assert (again["warnings"][0]["code"], price_of(market)) == ("corrections-kept", "120000")
+    assert f"by submission {correction['id']}" in again["warnings"][0]["message"]
+    market.dispatch.create("/imports/ofei?reason=The call was a mistake.", content=offer_file())
+    assert price_of(market) == "100000"
+
+
+def test_a_new_offer_file_needs_a_reason_only_to_replace_a_correction(market):
+    market.clock.set("2024-03-11T09:00")
+    market.dispatch.create("/imports/ofei", content=offer_file().replace("100000", "105000"))
+    market.dispatch.create("/imports/ofei", content=offer_file())
+    market.dispatch.write("offers", offer(120_000), reason="Phoned in at 07:50.")
+
+    (fault,) = market.dispatch.refused("/imports/ofei", content=offer_file().replace("151515", "160000"))
+    assert (fault["code"], price_of(market), price_of(market, "BAJO")) == ("reason-required", "120000", "151515")
+
+
+def test_a_retry_with_other_options_is_another_request(market):
+    request = {"content": "day,cop_per_usd\n03/04/2021,3650\n", "headers": {"Idempotency-Key": "trm"}}
+    receipt = market.dispatch.expect(201, "POST", "/imports/exchange-rates?dates=day-first", **request)
+    assert receipt["options"] == {"dates": "day-first"}
+    assert market.dispatch.expect(200, "POST", "/imports/exchange-rates?dates=day-first", **request) == receipt
+    market.dispatch.expect(409, "POST", "/imports/exchange-rates?dates=month-first", **request)
+
+
+def test_a_misspelt_or_misplaced_option_stops_the_write(market):
+    table = f"day,plant,offer_price\n{DAY},ALTO,110000\n"
+    (fault,) = market.dispatch.refused("/data/offers?dryrun=true", {"records": [offer(110_000)]})
+    assert (fault["field"], "dry_run" in fault["message"]) == ("dryrun", True)
+    (fault,) = market.dispatch.refused("/imports/offers", files={"file": table.encode()}, data={"dry_run": "true"})
+    assert ("options go in the address" in fault["message"], price_of(market)) == (True, "100000")
+
+
+def test_any_price_that_looks_a_thousand_times_off_is_warned_of(market):
+    def codes(dataset, **record):
+        return [warning["code"] for warning in market.dispatch.write(dataset, record)["warnings"]]
+
+    assert codes("cee", month="2024-03", cee="62.5") == ["price-looks-off"]
+    assert codes("cee", month="2024-03", cee=62_500) == []
+    assert codes("bolsa-prices", day=DAY, price=310_000_000) == ["price-looks-off"]
+    costs = {"plant": "CARBON", "valid_from": DAY, "csc": 150, "ctc": 20, "com": 15, "ocv": 80}
+    assert codes("thermal-costs", **costs) == ["price-looks-off"]
+    assert codes("thermal-costs", **costs | {"csc": 150_000}) == []

@@ -128,7 +128,7 @@ def test_every_code_that_is_shown_has_a_label():
 
 
 def test_every_kind_of_fault_in_a_file_or_a_run_has_its_cause():
-    folders = ("rules", "formats", "market", "calculations", "operations/imports")
+    folders = ("rules", "formats", "market", "calculations", "operations")
     source = "".join(path.read_text(encoding="utf-8") for name in folders for path in (SOURCE / name).rglob("*.py"))
     codes = set(re.findall(r'(?:\b|_)[Ff]ault\(\s*(?:code=)?"([a-z-]+)",', source))
     assert len(codes) > 20 and codes - texts("labels")["fault"].keys() == set()

@@ -33,7 +33,7 @@ def test_every_reader_takes_the_file_however_it_was_saved(save):
 
     assert offers(save(small_market.offer_file())) == offers(small_market.offer_file().encode())
     assert read_forecast(save(small_market.forecast_file(7000.25)))[6][:1] == (Decimal("7000.25"),)
-    units = read_named_rows(save(small_market.REGISTRY), REGISTRY, [])
+    units = read_named_rows(save(small_market.REGISTRY), REGISTRY, lambda row: False, [])
     assert (len(units), units[5]["unit"], units[3]["former_plant_name"]) == (7, "PEÑÓN", "BRASA")
     ((row, values),) = read_schedule(save(schedule(PEÑÓN=1200.5, Total=1200.5)))
     assert (row.cells[0], values) == ("PEÑÓN", (Decimal("1200.5"),) * 24)

@@ -1,3 +1,4 @@
+import re
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -7,7 +8,7 @@ from app.operations.imports.fields import fields_of
 from app.operations.imports.headers import find_header
 from app.operations.imports.templates import template
 from app.operations.imports.vocabulary import SPANISH
-from tests.formats.samples import SAVED_AS, workbook
+from tests.formats.samples import SAVED_AS, with_part, workbook
 from tests.support import small_market
 
 NEXT = "2024-03-13"
@@ -198,3 +199,36 @@ def test_an_agent_sends_its_own_tables_and_learns_nothing_of_a_rival(market):
     assert (
         andes.refused("/imports/offers", content=f"day,plant,offer_price\n{NEXT},ALTO,95000\n")[0]["code"] == "closed"
     )
+
+
+def test_a_row_sorted_above_the_header_is_never_taken_for_a_title(market):
+    header, first, *others = small_market.REGISTRY.splitlines()
+    for kind, lines in [
+        ("offers", [f"{NEXT},ALTO,90000", "day,plant,offer_price", f"{NEXT},BAJO,95000"]),
+        ("registry", [first, header, *others]),
+        ("hydro", ["ALTO,LAGO A,,BAJO", "plant,reservoirs,rivers,downstream_plant", "BAJO,LAGO B,,"]),
+    ]:
+        (fault,) = market.dispatch.refused(f"/imports/{kind}", content="\n".join(lines) + "\n")
+        assert (fault["line"], "above the header" in fault["message"]) == (1, True), kind
+
+
+def test_a_quantity_in_a_title_is_not_the_unit_of_the_table(veedor):
+    for title, stored in [("Capacidad del SIN: 17.000 GWh", "1200"), ("Verano 2024 GWh", "1200000")]:
+        veedor.dispatch.create("/imports/summer-energy", content=f"{title}\nday,stored_energy\n{NEXT},1200\n")
+        assert list(veedor.dispatch.records("summer-energy")[0].values()) == [NEXT, stored], title
+
+
+def test_a_cell_in_error_is_not_an_empty_one_whatever_other_sheets_there_are(market):
+    rows = [["day", "plant", "configuration", "fuel"], [NEXT, "CARBON", 1, None]]
+    content = workbook([["Notas"]], rows)
+    content = with_part(
+        content,
+        "xl/worksheets/sheet2.xml",
+        lambda sheet: re.sub(rb'<c r="D2"[^>]*/>', b'<c r="D2" t="e"><v>#N/A</v></c>', sheet),
+    )
+    assert places(market.dispatch.refused("/imports/configurations?sheet=Sheet2", content=content)) == [(2, 4)]
+
+
+def test_a_month_is_read_as_excel_shows_it(veedor):
+    veedor.dispatch.create("/imports/cee", content="mes;cee\nene-22;62500\ndic-99;30000\n")
+    assert [record["month"][:7] for record in veedor.dispatch.records("cee")] == ["1999-12", "2022-01"]

@@ -14,11 +14,13 @@ from app.formats.text import Row, as_name, quoted, simplified
 from app.operations.imports.fields import Field, split_measure
 from app.operations.imports.headers import Column, Header
 from app.operations.imports.vocabulary import FALSE, PRICES, TRUE, VALUE
-from app.operations.submissions import PLAUSIBLE_OFFERS
+from app.operations.plausibility import LOWEST_PRICE
 from app.rules.faults import Fault
 from app.rules.model import Technology
 
 _MEASURE_IN_TITLE = re.compile(r"(?i)(?:(?:cop|usd|us\$|\$|pesos)\s*/\s*)?\b[kmg]wh?\b")
+# "17.000 GWh" is a quantity, and says nothing of the table. A year or a date before a unit is not one.
+_QUANTITY_IN_TITLE = re.compile(r"(?i)(?<![\w.,/-])(?!(?:19|20)\d\d\s)\d[\d.,]{0,30}\s*(?:\S{1,5}\s*/\s*)?[kmg]wh?\b")
 _XM_MEASURES = {"MW": "kWh", "MWh": "kWh", "COP/MWh": "COP/kWh"}
 
 
@@ -40,8 +42,8 @@ class Cells:
         self.dates = Dates((row.cell(n) for row in body for n in dated), dialect.dates)
         evidence = (row.cell(n) for row in body for n in (*numeric, *header.unused))
         self.numbers = Numbers((cell.rstrip("% ") if "%" in cell else cell for cell in evidence), dialect.decimal)
-        in_titles = {split_measure(m)[1] for row in titles for m in _MEASURE_IN_TITLE.findall(" ".join(row.cells))}
-        self._in_title = in_titles.pop() if len(in_titles) == 1 else None
+        captions = (_QUANTITY_IN_TITLE.sub("", " ".join(row.cells)) for row in titles)
+        self._in_titles = {text for caption in captions for text in _MEASURE_IN_TITLE.findall(caption)}
         self._scales: dict[tuple[str, str | None, str], Decimal] = {}
         self._measures: dict[str, set[str | None]] = {}
         self._highest: dict[str, Decimal] = {}
@@ -54,7 +56,8 @@ class Cells:
         if stated or not field.measure:
             return next(iter(stated), None)
         from_xm = "xm_code" in self._header.roles or simplified(self._header.text_of(field.name)).startswith("values")
-        return self._in_title or (_XM_MEASURES[field.measure] if from_xm else None)
+        titled = {split_measure(text)[1] for text in self._in_titles if ("/" in text) == ("/" in field.measure)}
+        return (len(titled) == 1 and titled.pop()) or (_XM_MEASURES[field.measure] if from_xm else None)
 
     def _quantity(self, field: Field, column: Column, row: Row, cell: str) -> Decimal:
         roles = self._header.roles
@@ -107,7 +110,7 @@ class Cells:
 
     def measure_faults(self) -> Iterator[Fault]:
         for field in self._unstated():
-            if 0 < self._highest.get(field.name, 0) < PLAUSIBLE_OFFERS[0]:
+            if 0 < self._highest.get(field.name, 0) < LOWEST_PRICE:
                 cause = (
                     f"{field.name} states no unit and is too low for COP/MWh; give the option unit=COP/kWh or COP/MWh"
                 )

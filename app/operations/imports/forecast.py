@@ -7,7 +7,7 @@ from app.formats.forecast import DAYS, read_forecast
 from app.formats.table import UNSTATED, Dialect
 from app.market.changes import Change
 from app.market.datasets.system import Demand
-from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 from app.rules.calendar import LAST_DAY, ONE_DAY
 from app.rules.faults import invalid, refuse
@@ -23,4 +23,5 @@ def import_forecast(
         refuse([invalid("week", f"it runs past {LAST_DAY}")])
     days = enumerate(read_forecast(content, dialect))
     changes = [Change(Demand(day=week + offset * ONE_DAY, demand_mw=demand)) for offset, demand in days]
-    return submit(context, lock_market(context), changes, Origin("demand-forecast", content, week), terms)
+    origin = Origin("demand-forecast", content, week, options=stated(dialect))
+    return submit(context, lock_market(context), changes, origin, terms)

@@ -15,7 +15,7 @@ from app.market.registry import Registry, RegistryDay
 from app.market.snapshot import Market
 from app.operations.imports.offer_records import DECLARATIONS, OfferRecords
 from app.operations.receipts import OFFER_FILE
-from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 from app.rules.faults import Fault, Refusal, invalid, missing, refuse
 from app.rules.model import Technology
@@ -118,4 +118,5 @@ def import_offers(
         *([] if partial else _absent_plants(market, day, offers, changes)),
     ]
     changes += _dropped(market, day, changes, set(records.agents.values()) if partial else None)
-    return submit(context, market, changes, Origin(OFFER_FILE, content, day, warnings=warnings), terms)
+    options = stated(dialect, partial=partial, register_minor_units=register_minor_units)
+    return submit(context, market, changes, Origin(OFFER_FILE, content, day, warnings, options), terms)

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 
 from app.access.callers import Context
-from app.formats.registry_files import HYDRO, REGISTRY, NamedRow, names_in, read_named_rows, technology_named
+from app.formats.registry_files import (
+    HYDRO,
+    REGISTRY,
+    NamedRow,
+    is_technology,
+    names_in,
+    read_named_rows,
+    technology_named,
+)
 from app.formats.table import UNSTATED, Dialect
 from app.market.changes import Change
 from app.market.datasets.registry import CascadeLink, Plant, Reservoir, River, Unit
@@ -12,7 +20,7 @@ from app.market.names import Spellings
 from app.market.records import subject_of
 from app.market.registry import Registry
 from app.operations.imports.drafts import Drafts
-from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 from app.rules.calendar import FIRST_DAY
 from app.rules.faults import Fault
@@ -44,7 +52,7 @@ def import_registry(
     since = valid_from or FIRST_DAY
     drafts = Drafts()
     units_of: dict[str, list[NamedRow]] = {}
-    rows = read_named_rows(content, REGISTRY, drafts.faults, dialect)
+    rows = read_named_rows(content, REGISTRY, lambda row: is_technology(row["technology"]), drafts.faults, dialect)
     market = lock_market(context)
     stored = market.records(Plant, since)
     spellings = Spellings(stored)
@@ -73,7 +81,8 @@ def import_registry(
     changes, _ = drafts.registered(context, market)
     guesses = sum(bool(row["guess"]) for row in rows)
     warnings = [Fault(code="accepted-guesses", message=f"{guesses} rows are unconfirmed guesses")] if guesses else []
-    return submit(context, market, changes, Origin("registry", content, valid_from, warnings), terms)
+    origin = Origin("registry", content, valid_from, warnings, stated(dialect, accept_guesses=accept_guesses))
+    return submit(context, market, changes, origin, terms)
 
 
 def import_hydro(
@@ -85,9 +94,9 @@ def import_hydro(
 ) -> Submitted:
     require_writer(context.caller, Reservoir)
     since, drafts = valid_from or FIRST_DAY, Drafts()
-    rows = read_named_rows(content, HYDRO, drafts.faults, dialect)
     market = lock_market(context)
     plants, links = Registry(market).on(since).names(Plant), market.records(CascadeLink, since)
+    rows = read_named_rows(content, HYDRO, lambda row: bool(plants.find(row["plant"])), drafts.faults, dialect)
     for row in rows:
         of_plant = {"plant": row["plant"], "valid_from": since}
         for name in names_in(row["reservoirs"]):
@@ -99,4 +108,4 @@ def import_hydro(
             kept = dict(links.get(subject_of([plants.find(row["plant"]), plants.find(name)]), {}))
             drafts.add(row.row, CascadeLink, **kept | of_plant | {"downstream_plant": name})
     changes, _ = drafts.registered(context, market)
-    return submit(context, market, changes, Origin("hydro", content, valid_from), terms)
+    return submit(context, market, changes, Origin("hydro", content, valid_from, options=stated(dialect)), terms)

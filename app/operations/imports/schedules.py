@@ -14,7 +14,7 @@ from app.market.datasets.system import AgcReserve
 from app.market.history import imported_from
 from app.market.records import Record
 from app.operations.imports.drafts import Drafts
-from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 
 Schedule = Literal["ddec", "dagc"]
@@ -44,7 +44,7 @@ def import_schedule(
     absent = {found.id: found.record for plant, found in market.on(dataset, day).items() if plant not in present}
     for revision in sorted(imported_from(market.connection, list(absent), kind)) if absent else ():
         changes.append(Change(absent[revision], withdraws=True))
-    return submit(context, market, changes, Origin(kind, content, day, skipped), terms)
+    return submit(context, market, changes, Origin(kind, content, day, skipped, stated(dialect)), terms)
 
 
 def import_imar(
@@ -52,4 +52,5 @@ def import_imar(
 ) -> Submitted:
     require_writer(context.caller, PublishedPrice)
     record = PublishedPrice(day=day, **asdict(read_imar(content, dialect)))
-    return submit(context, lock_market(context), [Change(record)], Origin("imar", content, day), terms)
+    origin = Origin("imar", content, day, options=stated(dialect))
+    return submit(context, lock_market(context), [Change(record)], origin, terms)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 from app.access.callers import Context
-from app.formats.table import UNSTATED, Dialect, Table, read_table, refuse_in_order
+from app.formats.table import UNSTATED, Dialect, Table, above_header, read_table, refuse_in_order
 from app.formats.text import Row, file_fault
 from app.formats.workbook import shows_percentages
 from app.market.datasets.published import ListedResource
@@ -16,7 +17,7 @@ from app.operations.imports.headers import Header, find_header
 from app.operations.imports.selection import Version, one_series, one_version
 from app.operations.imports.table_records import TableRecords
 from app.operations.imports.vocabulary import DECLARED_OFFER
-from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, submit
+from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 from app.rules.calendar import Day, month_of
 from app.rules.faults import Fault, invalid, refuse
@@ -49,6 +50,18 @@ def _header(dataset: type[Record], content: bytes, table: Table, options: TableO
     if has_percentages and table.final_line_ends is None and shows_percentages(content):
         raise file_fault("ambiguous-unit", "a cell formatted as 5% holds 0.05; format the cells as numbers and write 5")
     return header
+
+
+def _is_data(dataset: type[Record], header: Header, row: Row) -> bool:
+    """Whether a row above the header fills its columns as a record would."""
+    needed = [
+        (field, header.columns[field.name]) for field in fields_of(dataset).values() if field.name in header.columns
+    ]
+    cells = [
+        (field, row.cell(c.number)) for field, columns in needed for c in columns if field.required or field.is_date
+    ]
+    fits = [any(map(str.isdigit, cell)) if f.is_date or f.type in (Decimal, int) else bool(cell) for f, cell in cells]
+    return len(fits) > 1 and all(fits)
 
 
 def _with_values(
@@ -90,6 +103,7 @@ def import_table(
     table = read_table(content, dialect)
     header = _header(dataset, content, table, options)
     titles = table.rows[: table.rows.index(header.row)]
+    refuse_in_order(above_header(row) for row in titles if _is_data(dataset, header, row))
     # Exports that were joined end to end repeat their header.
     rows = [row for row in table.rows[len(titles) :] if row.cells != header.row.cells]
     if not rows:
@@ -115,4 +129,5 @@ def import_table(
         context, market, options.unknown == "skip" if options.unknown else not strict
     )
     warnings = [*notes, *cells.measure_notes(), *skipped]
-    return submit(context, market, changes, Origin(f"{dataset.DATASET}-table", content, day, warnings), terms)
+    origin = Origin(f"{dataset.DATASET}-table", content, day, warnings, stated(dialect, options))
+    return submit(context, market, changes, origin, terms)
