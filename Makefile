@@ -9,9 +9,10 @@ LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-hea
 run: .venv/installed
 	@exec $(BIN)/veedor serve --demo --port $(PORT)
 
+# The tests start many processes, which should not each compile the source again.
 test: .venv/installed-dev
 	@scripts/ensure-chromium
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
