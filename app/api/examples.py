@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
+from app.api.walkthrough import CALCULATION_ID, CALLER
 from app.rules.catalogue import PROCEDURES
 from app.rules.procedure import Kind, Procedure
 
@@ -68,12 +71,21 @@ def _inputs(procedure: Procedure[Any]) -> dict[str, Any]:
     return _BY_KIND[procedure.kind] | of_rule
 
 
+def _answer(procedure: Procedure[Any], inputs: dict[str, Any]) -> Any:
+    outcome, rule = procedure.run(procedure.inputs.model_validate(inputs)), procedure.rule
+    what = {"id": CALCULATION_ID, "kind": procedure.kind, "day": inputs.get("day"), "rule": rule.id}
+    law = {"rule_version": procedure.version, "legal_status": rule.status, "in_force": False if what["day"] else None}
+    standing = {"official": False, "status": "scenario", "stale": False, "supersedes": None, "superseded_by": None}
+    origin = {"depends_on": [], "synthetic": False, "created_at": "2024-03-11T12:00:00Z", "created_by": CALLER}
+    found = {"redacted": False, "result": outcome.result, "readings": outcome.readings, "warnings": outcome.warnings}
+    return to_jsonable_python({**what, **law, **standing, **origin, **found})
+
+
 def add_examples(document: dict[str, Any]) -> None:
     for procedure in PROCEDURES:
         rule, inputs = procedure.rule, _inputs(procedure)
-        body = document["paths"][f"/v1/scenarios/{procedure.kind}"]["post"]["requestBody"]["content"][
-            "application/json"
-        ]
+        operation = document["paths"][f"/v1/scenarios/{procedure.kind}"]["post"]
+        body = operation["requestBody"]["content"]["application/json"]
         body.setdefault("examples", {})[rule.id] = {"summary": rule.title, "value": {"rule": rule.id, "inputs": inputs}}
-        result = procedure.run(procedure.inputs.model_validate(inputs)).result
-        document["components"]["schemas"][procedure.result.__name__]["examples"] = [result]
+        answer = operation["responses"]["201"]["content"]["application/json"]
+        answer.setdefault("examples", {})[rule.id] = {"summary": rule.title, "value": _answer(procedure, inputs)}

@@ -18,7 +18,7 @@ from app.reports.changes import FeedPage, read_changes
 from app.reports.coverage import Run, coverage, coverage_table
 from app.reports.downloads import MEDIA_TYPES, FileFormat, file_chunks, report_sheets
 from app.reports.pages import read_page
-from app.reports.report import Grain, Report, row_model
+from app.reports.report import Filter, Grain, Report, row_model
 from app.reports.selection import Question, Selection, select_days
 from app.reports.tables import Table
 from app.rules.calendar import Day
@@ -28,7 +28,6 @@ from app.rules.procedure import Kind
 
 router = keyed_router("Reports")
 
-Names = Annotated[list[Name] | None, Query(description="The exact name. Repeat it for several.")]
 _ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {"content": {media: {"schema": {"type": "string", "format": "binary"}} for media in MEDIA_TYPES.values()}},
     304: {"description": "Nothing has changed since the ETag in `If-None-Match`."},
@@ -40,6 +39,7 @@ class ReportPage(Model):
     by: Grain
     missing_days: int
     stale_days: int
+    redacted_days: int
     coverage: list[Run]
     """Every day of the whole range, as runs of current, stale and missing days."""
     next_cursor: str | None
@@ -69,8 +69,7 @@ def _headers(selection: Selection, *variant: object) -> dict[str, str]:
         "ETag": f'W/"{selection.version(*variant)}"',
         "Cache-Control": "private, no-cache",
         "Vary": "Authorization",
-        "Veedor-Missing-Days": str(selection.missing_days),
-        "Veedor-Stale-Days": str(selection.stale_days),
+        **{f"Veedor-{gap.title().replace('_', '-')}": str(days) for gap, days in selection.gaps.items()},
     }
 
 
@@ -113,6 +112,11 @@ def list_changes(
         return read_changes(context, cursor, limit)
 
 
+def _filter(report: Report, name: Filter) -> Any:
+    """One that the report lacks is still taken, to be refused with the reports that have it."""
+    return Query(description="A name. Repeat it for several.", include_in_schema=name in report.filters)
+
+
 def _add_route(report: Report) -> None:
     rows = any_of([row_model(report, grain) for grain in report.columns])
     page = derived_model(f"{camel(report.name)}Page", ReportPage, {"rows": (list[rows], Field())})  # type: ignore[valid-type]
@@ -130,9 +134,9 @@ def _add_route(report: Report) -> None:
         asked: Asked,
         begin: BeginRead,
         by: Annotated[Grain | None, Query(description=grains, json_schema_extra={"enum": [*report.columns]})] = None,
-        agent: Names = None,
-        group: Names = None,
-        plant: Names = None,
+        agent: Annotated[list[Name] | None, _filter(report, "agent")] = None,
+        group: Annotated[list[Name] | None, _filter(report, "group")] = None,
+        plant: Annotated[list[Name] | None, _filter(report, "plant")] = None,
         cursor: Annotated[str | None, Query(description="The last page's `next_cursor`.")] = None,
         limit: Annotated[int, Query(ge=1, le=50_000, description="Rows in a JSON page.")] = 10_000,
     ) -> Response:
@@ -149,8 +153,7 @@ def _add_route(report: Report) -> None:
                 about = ReportPage(
                     report=report.name,
                     by=question.grain,
-                    missing_days=selection.missing_days,
-                    stale_days=selection.stale_days,
+                    **selection.gaps,
                     coverage=coverage(selection),
                     next_cursor=found.next_cursor,
                 )

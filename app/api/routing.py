@@ -46,9 +46,9 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
 
 
 def _unknown_options(request: Request, options: set[str]) -> Iterator[Fault]:
-    """A write must not go ahead without an option that was misspelt, such as `dry_run`."""
+    """A misspelt `dry_run` or `as_of` must not pass unnoticed. Browsers' scripts add `_` to get past caches."""
     known = f"its options are {', '.join(sorted(options))}" if options else "it has none"
-    for name in sorted(request.query_params.keys() - options)[:10]:
+    for name in sorted(request.query_params.keys() - options - {"_"})[:10]:
         yield invalid(f"{name[:60]!a}"[1:-1], f"is not an option of this route; {known}")
 
 
@@ -63,7 +63,7 @@ class KeyedRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         method = min(self.methods or ())
-        options = set(_query_names(self.dependant))
+        options = {*_query_names(self.dependant), *["as_of"] * (method == "GET")}
         work, is_logged = work_of(method, self.path), shows_confidential_data(method, self.path)
 
         async def admitted(original: Request) -> Request:
@@ -74,8 +74,9 @@ class KeyedRoute(APIRoute):
                 # curl labels every body as a form unless it is told otherwise.
                 MutableHeaders(scope=original.scope)["content-type"] = "application/json"
             request = BoundedRequest(original.scope, original.receive)
-            if method != "GET":
+            if request.scope["query_string"]:
                 refuse(_unknown_options(request, options))
+            if method != "GET":
                 await request.body()
             await gate.lanes[work].start(caller, places)
             if self.body_field:

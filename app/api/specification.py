@@ -4,6 +4,7 @@ from typing import Any
 
 from app.api.examples import add_examples
 from app.api.problems import MEDIA_TYPE, Problem
+from app.api.walkthrough import add_walkthrough
 
 
 def _add_problem_schema(schemas: dict[str, Any]) -> None:
@@ -36,4 +37,5 @@ def finish(document: dict[str, Any]) -> dict[str, Any]:
     _tidy_titles(document["components"]["schemas"])
     _state_problems_once(document)
     add_examples(document)
+    add_walkthrough(document)
     return document

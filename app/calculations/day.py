@@ -11,7 +11,7 @@ from uuid import UUID
 from pydantic import ValidationError
 
 from app.access.callers import Context
-from app.calculations.gather import GATHERERS
+from app.calculations.gather import GATHERERS, Gatherer
 from app.calculations.gathering import Document, Gathering
 from app.calculations.store import Basis, Calculation, current_calculation, read_part, save_calculation
 from app.market.force import dated_settings, in_force, rule_for
@@ -71,6 +71,7 @@ class Prepared:
             depends_on=self.depends_on,
             reads=market.reads,
             inherited_assumptions=frozenset(self.assumed_upstream),
+            doubts=gathering.cautions,
         )
 
     @property
@@ -133,7 +134,7 @@ class DayCalculations:
             self._prepared[kind, rule] = self.gather(find_procedure(kind, rule), {})
         return self._prepared[kind, rule]
 
-    def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
+    def gather(self, procedure: Procedure[Any], settings: Document, gatherer: Gatherer | None = None) -> Prepared:
         market = self.market.tracking_reads()
         dated = dated_settings(market, procedure.inputs, self.day)
         overridden = self._overrides.by_field(procedure) if self._overrides else {}
@@ -142,7 +143,7 @@ class DayCalculations:
         prepared = Prepared(procedure, gathering)
         for _, revision in dated.values():
             gathering.use(revision)
-        prepared.document = {"day": self.day, **GATHERERS[procedure.kind](gathering), **settings}
+        prepared.document = {"day": self.day, **(gatherer or GATHERERS[procedure.kind])(gathering), **settings}
         # It points back here, and the cycle would keep the whole day in memory until a collection.
         del gathering.upstream
         return prepared
@@ -192,10 +193,9 @@ class OfficialDay(DayCalculations):
         self.created.add(calculation.id)
         return calculation
 
-    def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
-        return super().gather(
-            procedure, settings | self._notices() if procedure.kind == Kind.PIVOTAL_REPORT else settings
-        )
+    def gather(self, procedure: Procedure[Any], settings: Document, gatherer: Gatherer | None = None) -> Prepared:
+        notices = self._notices() if procedure.kind == Kind.PIVOTAL_REPORT else {}
+        return super().gather(procedure, settings | notices, gatherer)
 
     def _notices(self) -> Document:
         """A reported plant's agent is told today, unless the last report already told that agent."""

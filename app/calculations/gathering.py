@@ -9,6 +9,7 @@ from app.market.records import Record, readable, subject_of
 from app.market.snapshot import Market, Revision
 from app.rules.faults import Fault
 from app.rules.procedure import Inputs, Kind
+from app.rules.trace import Caution
 
 R = TypeVar("R", bound=Record)
 Document = dict[str, Any]
@@ -25,6 +26,8 @@ class Gathering:
     """Input fields that are set rather than gathered."""
     used: dict[int, Revision[Record]] = field(default_factory=dict)
     missing: list[Fault] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    """About data that is absent or doubtful, and does not stop the run."""
     _absent: dict[tuple[str | None, str | None], list[Fault]] = field(default_factory=dict)
 
     def setting(self, name: str) -> Any:
@@ -57,6 +60,10 @@ class Gathering:
         if record is None:
             self.note_absent(fills, subject, self.absence(dataset, *key, day=day))
         return record
+
+    def warn(self, code: str, message: str, plant: str | None = None) -> None:
+        """With no plant, anyone may read it."""
+        self.cautions.append(Caution(code=code, message=message, plants=[plant] if plant else [], public=not plant))
 
     def note_absent(self, fills: str, subject: str | None, fault: Fault) -> None:
         self._absent.setdefault((fills, subject), []).append(fault)

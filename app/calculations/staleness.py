@@ -18,8 +18,10 @@ from app.calculations.day import DayCalculations
 from app.calculations.store import Calculation
 from app.database.memory import Memory
 from app.database.tables import submissions
+from app.market.force import rule_in_force
 from app.market.snapshot import Market
 from app.market.spans import Spans, overlap
+from app.rules.catalogue import procedures_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,10 +54,19 @@ class _LaterSubmissions:
         return False
 
 
+def _is_outranked(market: Market, calculation: Calculation, day: date) -> bool:
+    """Whether another rule is in force for its day."""
+    has_rivals = len({procedure.rule.id for procedure in procedures_of(calculation.kind)}) > 1
+    return has_rivals and rule_in_force(market, calculation.kind, day) not in (None, calculation.rule)
+
+
 def stale_among(context: Context, market: Market, calculations: Iterable[Calculation]) -> set[UUID]:
     stale, unsettled = set(), []
     for calculation in calculations:
         assert calculation.day and calculation.last_submission_id is not None
+        if _is_outranked(market, calculation, calculation.day):
+            stale.add(calculation.id)
+            continue
         finding = _findings.recall(context.connection, calculation.id)
         if finding is None or finding.known > market.known:
             finding = _Finding(calculation.last_submission_id, False, calculation.reads)

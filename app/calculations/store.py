@@ -67,6 +67,7 @@ class Basis:
     depends_on: Sequence[Calculation] = field(default_factory=list)
     reads: Spans = field(default_factory=dict)
     inherited_assumptions: frozenset[str] = frozenset()
+    doubts: Sequence[Caution] = ()
 
     @cached_property
     def assumed(self) -> list[str]:
@@ -97,7 +98,7 @@ class Basis:
         if self.assumed:
             notes["assumed-inputs"] = f"These inputs are assumed, not reported: {', '.join(self.assumed)}."
         offers = [cast(Offer, source.record) for source in self.sources if source.dataset is Offer]
-        return [Caution(code=code, message=message, public=True) for code, message in notes.items()] + [
+        carried = [
             Caution(
                 code="carried-offer",
                 message=f"The offer of {o.plant} was carried from {o.carried_from}.",
@@ -106,6 +107,8 @@ class Basis:
             for o in offers
             if o.carried_from
         ]
+        public = [Caution(code=code, message=message, public=True) for code, message in notes.items()]
+        return [*public, *carried, *self.doubts]
 
 
 OUTCOME = ("result", "readings", "warnings")

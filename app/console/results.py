@@ -22,11 +22,12 @@ _MOST_RECORDS = 20_000
 
 
 def current(context: Context, kind: Kind, day: date) -> Document:
-    """The day's calculation. With none, its `result` is None and `reason` may say why."""
+    """The day's calculation, whose `result` is None if there is none. `reason` says why it does not apply, if so."""
     try:
-        return Reader.current(context, kind, day).document()
+        document = Reader.current(context, kind, day).document()
     except NotFound:
-        return {"kind": kind, "result": None, "reason": why_not(context.market(), kind, day, context.today)}
+        document = {"kind": kind, "result": None}
+    return document | {"reason": why_not(context.market(), kind, day, context.today)}
 
 
 def records(context: Context, dataset: type[Record], selection: Selection) -> list[dict[str, Any]]:

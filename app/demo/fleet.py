@@ -119,7 +119,9 @@ def standing_records(fleet: list[DemoPlant], since: date) -> list[Record]:
     for agent, controller in ((GROUP[0], HOLDING), (GROUP[1], HOLDING), (GROUP[2], GROUP[1])):
         records.append(AgentControl(agent=agent, controlled_by=controller, valid_from=since))
     for plant in fleet:
-        records.append(Plant(plant=plant.name, technology=plant.technology, valid_from=since))
+        records.append(
+            Plant(plant=plant.name, technology=plant.technology, valid_from=since, commercial_operation_on=since)
+        )
         records.append(Representation(plant=plant.name, agent=plant.agent, valid_from=since))
         records += (Unit(unit=unit, plant=plant.name, valid_from=since) for unit in plant.units)
         records += _water_records(plant, since) if plant.reservoirs else []

@@ -48,8 +48,6 @@ class OfferFile:
     day: date | None
     agents: dict[str, Row]
     lines: list[OfferLine]
-    closed: bool
-    """Whether it ends with an empty line, as every block of XM's own files does."""
     faults: list[Fault]
     """Of the lines that could not be read, which are left out."""
 
@@ -120,7 +118,7 @@ def read_offer_lines(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:
         faults.append(rows[-1].fault("truncated", cause))
     elif AGENT_LINE.match(rows[-1].cells[0]):
         faults.append(rows[-1].fault("truncated", "the last agent has no lines: the file looks truncated"))
-    return OfferFile(day, agents, lines, table.final_line_ends not in (0, 1), faults)
+    return OfferFile(day, agents, lines, faults)
 
 
 def read_offer_file(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:

@@ -10,6 +10,7 @@ from pydantic import Field
 from app.access.callers import OVERSEERS, Context
 from app.calculations.day import DayCalculations, Prepared
 from app.calculations.differences import Difference, differences
+from app.calculations.gather import Gatherer
 from app.calculations.gathering import Document
 from app.calculations.scenarios import checked_overrides
 from app.calculations.staleness import stale_among
@@ -64,8 +65,8 @@ def start_study(context: Context, request: Study) -> Job:
 
 
 class _StudiedDay(DayCalculations):
-    def gather(self, procedure: Procedure[Any], settings: Document) -> Prepared:
-        prepared = super().gather(procedure, settings)
+    def gather(self, procedure: Procedure[Any], settings: Document, gatherer: Gatherer | None = None) -> Prepared:
+        prepared = super().gather(procedure, settings, gatherer)
         if (kept := _AS_OFFICIAL & procedure.inputs.model_fields.keys()) and (official := self.current(procedure.kind)):
             inputs = read_part(self.context.connection, official, "inputs")
             prepared.document |= {name: inputs[name] for name in kept & inputs.keys()}

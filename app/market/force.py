@@ -6,6 +6,7 @@ from typing import Any
 
 from app.market.datasets.settings import ParameterValue, ReadingChoice, RegimePeriod, RulePeriod, covers
 from app.market.snapshot import Market, Revision
+from app.rules.calendar import ONE_DAY
 from app.rules.catalogue import default_rule, procedures_of
 from app.rules.law import Parameter, Reading
 from app.rules.max_quantity.law import CREG_2016_QMAX
@@ -29,8 +30,11 @@ def rule_for(market: Market, kind: Kind, day: date) -> str:
 
 
 def regime_applies(market: Market, day: date) -> bool:
-    periods = market.records(RegimePeriod, day).values()
-    return any(covers(period, day) for period in periods) and in_force(market, CREG_2016_QMAX.id, day)
+    period = market.records(RegimePeriod, day).get("")
+    # Until a new period begins, the one before it may still be running.
+    if period and period.first_day > day and period.criterion_met_on > market.earliest_seen_from(day):
+        period = market.records(RegimePeriod, period.criterion_met_on - ONE_DAY).get("")
+    return period is not None and covers(period, day) and in_force(market, CREG_2016_QMAX.id, day)
 
 
 def dated_settings(market: Market, inputs: type[Model], day: date) -> dict[str, tuple[Any, Revision[Any]]]:

@@ -12,6 +12,7 @@ from app.market.datasets.settings import RegimePeriod, RulePeriod, covers
 from app.market.datasets.system import RationingCurvePoint
 from app.market.registry import Registry, RegistryDay
 from app.market.snapshot import Market
+from app.rules.calendar import ONE_DAY
 from app.rules.faults import Fault, field_faults, invalid, refuse
 from app.rules.graphs import in_dependency_order
 from app.rules.intervention.rationing_curve import RationingCurve
@@ -66,6 +67,14 @@ def _record_faults(market: Market, change: Change) -> Iterator[Fault]:
                     f"the regime would start on {record.first_day}, outside the recorded term of {CREG_2016_QMAX.id}"
                 )
                 yield change.fault("outside-term", f"{cause}; write the term to rule-periods first")
+        case RulePeriod(rule=CREG_2016_QMAX.id, extended_by=None) if record.dated > market.earliest_seen_from(
+            record.dated
+        ):
+            if first := market.records(RulePeriod, record.dated - ONE_DAY).get(record.rule):
+                cause = (
+                    f"a term from {first.valid_from} is recorded; name the extending act in extended_by, or withdraw it"
+                )
+                yield change.fault("outside-term", cause)
         case Discharge() if record.subject not in market.on(CascadeLink, record.day):
             yield change.fault("no-cascade", f"{record.plant} does not discharge into {record.downstream_plant}")
         case RaisedAvailability():

@@ -10,9 +10,17 @@ def without_spacing(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
+def _unaccented(name: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFD", name) if not unicodedata.combining(letter))
+
+
 def without_accents(name: str) -> str:
-    letters = unicodedata.normalize("NFD", without_spacing(name))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _unaccented(without_spacing(name))
+
+
+def in_plain_capitals(name: str) -> str:
+    """For names that no registry lists."""
+    return " ".join(_unaccented(name.upper()).split())
 
 
 class Spellings:

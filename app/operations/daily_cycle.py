@@ -1,6 +1,6 @@
 """The day as a whole: what applies to it, what state that is in, and running it all."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Literal
 from uuid import UUID
@@ -9,11 +9,14 @@ from app.access.callers import Context
 from app.access.disclosure import AgentView, Viewer
 from app.calculations.day import DayCalculations
 from app.calculations.staleness import stale_among
-from app.market.datasets.hydrology import SummerEnergy
+from app.market.datasets.hydrology import ReservoirLevel, SummerEnergy
+from app.market.datasets.registry import Reservoir
 from app.market.datasets.settings import RulePeriod
 from app.market.force import regime_applies, rule_for, rule_in_force
 from app.market.snapshot import Market
+from app.operations.missing_offers import MissingOffer, missing_offers
 from app.operations.official import Computed, lock_day, run_official
+from app.rules.calendar import ONE_DAY
 from app.rules.faults import Fault
 from app.rules.model import Model
 from app.rules.procedure import Kind
@@ -33,11 +36,21 @@ class KindState(Model):
     """What a run would be refused for. An agent sees only what it owes."""
 
 
+class AwaitedLevel(Model):
+    reservoir: str
+    plant: str
+    agent: str | None
+
+
 class DayState(Model):
     day: date
     synthetic: bool
     max_quantity_regime: bool
     calculations: list[KindState]
+    missing_offers: list[MissingOffer]
+    """Plants that normally offer and have not. They block nothing."""
+    awaited_levels: list[AwaitedLevel]
+    """Once the day has begun, the levels of the day before that could still open a redispatch."""
 
 
 class KindRun(Model):
@@ -73,7 +86,7 @@ def why_not(market: Market, kind: Kind, day: date, today: date) -> str | None:
 def _kind_state(calculations: DayCalculations, kind: Kind, view: AgentView | None) -> KindState:
     context, market, day = calculations.context, calculations.market, calculations.day
     reason, current = why_not(market, kind, day, context.today), calculations.current(kind)
-    rule = current.rule if current else rule_for(market, kind, day)
+    rule = rule_in_force(market, kind, day) or (current.rule if current else rule_for(market, kind, day))
     obstacles: list[Fault] = []
     state: Literal["current", "stale", "ready", "blocked", "not_applicable"]
     if current and not stale_among(context, market, [current]):
@@ -94,6 +107,13 @@ def _kind_state(calculations: DayCalculations, kind: Kind, view: AgentView | Non
     )
 
 
+def _awaited_levels(market: Market, day: date, today: date) -> Iterator[AwaitedLevel]:
+    if today >= day and rule_in_force(market, Kind.INTERVENTION_PRICES, day):
+        for name, entry in sorted(market.records(Reservoir, day).items()):
+            if name not in market.on(ReservoirLevel, day - ONE_DAY):
+                yield AwaitedLevel(reservoir=name, plant=entry.plant, agent=market.agent_of(entry.plant, day))
+
+
 def day_state(context: Context, day: date) -> DayState:
     market, view = context.market(), Viewer(context).own(day)
     calculations = DayCalculations(context, market, day)
@@ -102,6 +122,10 @@ def day_state(context: Context, day: date) -> DayState:
         synthetic=market.is_synthetic(day),
         max_quantity_regime=regime_applies(market, day),
         calculations=[_kind_state(calculations, kind, view) for kind in Kind],
+        missing_offers=missing_offers(context, day),
+        awaited_levels=[
+            row for row in _awaited_levels(market, day, context.today) if view is None or row.plant in view.plants
+        ],
     )
 
 

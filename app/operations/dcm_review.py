@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 
 from app.access.callers import Context
 from app.access.disclosure import Viewer
 from app.calculations.day import DayCalculations
+from app.calculations.gather.max_quantity import quantity_of_one_plant
 from app.market.changes import Change
 from app.market.datasets.declarations import Availability, DeclaredDcm
 from app.market.datasets.hydrology import Discharge, Inflow, MinimumVolume, ReservoirLevel
@@ -53,16 +55,32 @@ def _against_availability(market: Market, declared: DeclaredDcm) -> Iterator[Fau
     yield from dcm_faults(plant, declared.dcm_mw, availability, total(declared.dcm_mw), "dcm_mw")
 
 
+def _is_excess(fault: Fault) -> bool:
+    return fault.code.startswith("dcm-")
+
+
+def _excesses(calculations: DayCalculations) -> tuple[list[Fault], list[str]]:
+    """Of the day's declared DCM, and the plants whose Qmax cannot be computed yet."""
+    whole = calculations.prepare(Kind.MAX_DAILY_QUANTITY)
+    if all(map(_is_excess, whole.obstacles())):
+        return whole.obstacles(), []
+    market, exceeded, unchecked = calculations.market, [], []
+    for plant, record in market.records(DeclaredDcm, calculations.day).items():
+        obstacles = calculations.gather(whole.procedure, {}, partial(quantity_of_one_plant, plant)).obstacles()
+        if not all(map(_is_excess, obstacles)):
+            obstacles = list(_against_availability(market, record))
+            unchecked.append(plant)
+        exceeded += [fault for fault in obstacles if fault.subject == plant]
+    return exceeded, unchecked
+
+
 def _review_day(context: Context, market: Market, day: date, declared: dict[str, Change]) -> Iterator[Fault]:
-    obstacles = DayCalculations(context, market, day).prepare(Kind.MAX_DAILY_QUANTITY).obstacles()
-    exceeded = [fault for fault in obstacles if fault.code.startswith("dcm-")]
+    exceeded, unchecked = _excesses(DayCalculations(context, market, day))
+    for plant in (plant for plant in declared if plant in unchecked):
+        message = f"Qmax cannot be computed for {day} yet, so the DCM of {plant} will be held to it when it is"
+        yield Fault(code="dcm-not-yet-checked", message=message, subject=plant, day=day)
     own = [fault for fault in exceeded if fault.subject in declared]
-    if len(exceeded) < len(obstacles):
-        records = [change.record for change in declared.values() if isinstance(change.record, DeclaredDcm)]
-        own = [fault for record in records for fault in _against_availability(market, record)]
-        for plant in declared:
-            message = f"Qmax cannot be computed for {day} yet, so the DCM of {plant} will be held to it when it is"
-            yield Fault(code="dcm-not-yet-checked", message=message, subject=plant, day=day)
+    exceeded = list(filter(_is_excess, exceeded))
     refuse(declared[fault.subject or ""].fault(fault.code, fault.message, periods=fault.periods) for fault in own)
     view = Viewer(context, market).own(day)
     for fault in view.faults(exceeded) if view else exceeded:

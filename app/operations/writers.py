@@ -48,11 +48,26 @@ def _stamped(context: Context, market: Market, change: Change) -> Change:
         raise Refusal(change.fault("invalid", fault.message) for fault in field_faults(error)) from None
 
 
+def _with_stored_stamps(market: Market, changes: Sequence[Change]) -> list[Change]:
+    """A correction that gives no time keeps the stored one, or a late report would come to count as in time."""
+    stamped = list(changes)
+    for dataset in _LEVELS:
+        places = [index for index, c in enumerate(changes) if isinstance(c.record, dataset) and not c.withdraws]
+        days = [changes[index].record.dated for index in places]
+        stored = market.dated(dataset, min(days), max(days)) if days else {}
+        for index in places:
+            record = changes[index].record
+            earlier = stored.get((record.dated, record.subject))
+            if earlier and not dict(record)["reported_at"] and (stamp := dict(earlier.record)["reported_at"]):
+                stamped[index] = replace(changes[index], record=record.model_copy(update={"reported_at": stamp}))
+    return stamped
+
+
 def permitted(context: Context, market: Market, changes: Sequence[Change]) -> list[Change]:
     """An agent writes only about the plants that it represents on each record's day."""
     agent = context.caller.agent
     if context.caller.role != Role.AGENT:
-        return list(changes)
+        return _with_stored_stamps(market, changes)
     for change in changes:
         record, day = change.record, change.record.dated
         restated = market.agent_of(record.plant, day) if isinstance(record, Representation) else agent

@@ -31,9 +31,8 @@ def _rows(begin: Begin, selection: Selection, names: list[str]) -> Iterator[Row]
         empty = empty and not rows
         yield from rows
     # A bare header would read as "nothing happened".
-    if empty and (selection.missing_days or selection.stale_days):
-        status = "missing" if selection.missing_days else "stale"
-        yield dict.fromkeys(names) | {"status": status, "missing_days": selection.missing_days}
+    if empty and (gap := next((name for name, days in selection.gaps.items() if days), None)):
+        yield dict.fromkeys(names) | {"status": gap.removesuffix("_days"), **selection.gaps}
 
 
 def report_sheets(begin: Begin, selection: Selection) -> dict[str, Table]:

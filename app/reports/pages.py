@@ -32,7 +32,7 @@ class _Place:
     @property
     def mark(self) -> str:
         """Tells whether the rows before it have moved. Going stale moves none."""
-        return digest({**self.row, "status": None, "missing_days": None})[:12]
+        return digest(self.row | dict.fromkeys(("status", "missing_days", "stale_days", "redacted_days")))[:12]
 
 
 def _places(context: Context, selection: Selection, since: int) -> Iterator[_Place]:

@@ -66,9 +66,19 @@ class _Month(Model):
 
 class _Standing(Model):
     status: Literal["current", "stale"]
-    """Stale if the inputs of a calculation behind the row have changed since."""
+    """Stale if the inputs of its day, or of any day of its month, have changed since."""
+    assumed: bool
+    """Whether it rests on inputs that are marked as assumed."""
+    in_force: bool
+    """Whether its rule is recorded as in force on its days."""
+    synthetic: bool
+    """Whether it is of the demo market."""
     missing_days: int
     """How many days of the whole range have no calculation."""
+    stale_days: int
+    """How many days of the whole range are stale."""
+    redacted_days: int
+    """On how many days of the whole range an agent gets only its own rows and what is market-wide."""
 
 
 class _OneCalculation(_Standing):

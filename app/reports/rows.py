@@ -88,12 +88,15 @@ def _summarise(columns: type[Model], facts: Iterable[DayFacts]) -> Iterator[tupl
         yield {name: values[name] for name in columns.model_fields}, subjects[key].days
 
 
-def _standing(selection: Selection, days: Days) -> Row:
-    status = "stale" if any(selected.stale for selected in days) else "current"
+def _standing(selection: Selection, days: Days, covered: Days) -> Row:
+    """A stale day that gave the row no figure might give it one now, so all the days that it covers count."""
     ids = "calculation_ids" if selection.question.grain == "month" else "calculation_id"
     return {
-        "status": status,
-        "missing_days": selection.missing_days,
+        "status": "stale" if any(selected.stale for selected in covered) else "current",
+        "assumed": any(selected.assumed for selected in days),
+        "in_force": all(selected.in_force for selected in days),
+        "synthetic": any(selected.synthetic for selected in days),
+        **selection.gaps,
         ids: " ".join(str(selected.calculation_id) for selected in days),
     }
 
@@ -125,7 +128,7 @@ def rows_of(context: Context, selection: Selection, batch: Days) -> Iterator[Row
     columns, facts = selection.question.report.columns[grain], _facts(context, selection, batch)
     if grain == "month":
         for row, days in _summarise(columns, facts):
-            yield {"month": f"{batch[0].day:%Y-%m}", "days": len(days)} | row | _standing(selection, days)
+            yield {"month": f"{batch[0].day:%Y-%m}", "days": len(days)} | row | _standing(selection, days, batch)
         return
     for selected, of_day in facts:
         if grain == "hour":
@@ -134,7 +137,7 @@ def rows_of(context: Context, selection: Selection, batch: Days) -> Iterator[Row
             rows = (row for row, _ in _summarise(columns, [(selected, of_day)]))
         else:
             rows = ({name: fact[name] for name in columns.model_fields} for fact in of_day)
-        when, standing = {"day": selected.day.isoformat()}, _standing(selection, [selected])
+        when, standing = {"day": selected.day.isoformat()}, _standing(selection, [selected], [selected])
         yield from (when | row | standing for row in rows)
 
 

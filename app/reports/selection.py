@@ -6,22 +6,24 @@ transactions as a download takes.
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from importlib.metadata import version
 from itertools import groupby
 from typing import Any
 from uuid import UUID
 
 from pydantic_core import to_json
-from sqlalchemy import func, select
+from sqlalchemy import Text, func, select
 
 from app.access.callers import Context
 from app.access.disclosure import AgentView, Viewer
 from app.calculations.staleness import stale_among
 from app.calculations.store import find_calculations
 from app.database.tables import calculations, revisions
-from app.market.datasets.registry import AgentControl, Representation
+from app.market.datasets.registry import Agent, AgentControl, Plant, Representation
+from app.market.names import Names
 from app.market.snapshot import Market
 from app.oversight.desk import CaseView, list_cases
 from app.reports.catalogue import REPORTS
@@ -31,6 +33,8 @@ from app.rules.faults import Fault, invalid, refuse
 from app.rules.pivotal.quantity_test import ultimate_controllers
 
 _RELEASE = version("veedor")
+# Looking for near matches is slow.
+MOST_NAMES_CHECKED = 100
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,9 @@ class SelectedDay:
     day: date
     calculation_id: UUID
     stale: bool
+    assumed: bool
+    in_force: bool
+    synthetic: bool
     view: AgentView | None
     """None where all of the calculation may be read."""
     groups: Mapping[str, str]
@@ -89,13 +96,14 @@ class Selection:
     days: list[SelectedDay]
     last_representation: int | None
 
-    @property
-    def missing_days(self) -> int:
-        return (self.question.last - self.question.first).days + 1 - len(self.days)
-
-    @property
-    def stale_days(self) -> int:
-        return sum(selected.stale for selected in self.days)
+    @cached_property
+    def gaps(self) -> dict[str, int]:
+        """How many days of the range the rows do not show whole and current."""
+        return {
+            "missing_days": (self.question.last - self.question.first).days + 1 - len(self.days),
+            "stale_days": sum(selected.stale for selected in self.days),
+            "redacted_days": sum(selected.view is not None for selected in self.days),
+        }
 
     def version(self, *more: object) -> str:
         """Changes when the rows may have. It is made only of what the caller may read, so it tells nothing else."""
@@ -110,10 +118,11 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(to_json(parts)).hexdigest()[:32]
 
 
-def _current_ids(context: Context, question: Question) -> Sequence[Any]:
+def _current_rows(context: Context, question: Question) -> Sequence[Any]:
     column = calculations.c
+    assumed = column.warnings.cast(Text).contains('"code":"assumed-inputs"')
     query = (
-        select(column.day, column.id)
+        select(column.day, column.id, column.in_force, column.synthetic, assumed.label("assumed"))
         .where(column.kind == question.report.kind, column.day.between(question.first, question.last))
         .where(column.number.is_not(None), context.known_by(column.created_at))
         .order_by(column.day, column.number.desc())
@@ -127,16 +136,17 @@ def _groups(market: Market, viewer: Viewer, day: date, view: AgentView | None) -
     return {agent: groups[agent] for agent in sorted(groups) if view is None or agent == view.agent}
 
 
-def _select_month(context: Context, report: Report, known: int, ids: Mapping[date, UUID]) -> Iterator[SelectedDay]:
+def _select_month(context: Context, report: Report, known: int, rows: Sequence[Any]) -> Iterator[SelectedDay]:
     # A market and a viewer for each month, because they keep every record that they read.
     market, viewer = Market(context.connection, known), Viewer(context)
-    stale = stale_among(context, market, find_calculations(context, calculations.c.id.in_(ids.values())))
-    cases = list_cases(context, min(ids), max(ids)) if report.reads == "cases" else []
-    for day, calculation_id in ids.items():
+    stale = stale_among(context, market, find_calculations(context, calculations.c.id.in_([row.id for row in rows])))
+    cases = list_cases(context, rows[0].day, rows[-1].day) if report.reads == "cases" else []
+    for day, calculation_id, in_force, synthetic, assumed in rows:
         view = viewer.calculation(report.kind, day)
         groups = {} if report.reads == "headline" else _groups(market, viewer, day, view)
         of_day = [case.model_copy(update={"history": []}) for case in cases if case.day == day]
-        yield SelectedDay(day, calculation_id, calculation_id in stale, view, groups, of_day)
+        standing = calculation_id in stale, assumed, bool(in_force), synthetic
+        yield SelectedDay(day, calculation_id, *standing, view, groups, of_day)
 
 
 def _last_representation(context: Context, known: int, days: Sequence[SelectedDay]) -> int | None:
@@ -150,12 +160,26 @@ def _last_representation(context: Context, known: int, days: Sequence[SelectedDa
     return number
 
 
+def _with_registered_names(context: Context, question: Question) -> Question:
+    """A misspelt name must not look like an empty report. An agent is told nothing of the registry."""
+    faults, market = [], Market(context.connection)
+    for field, wanted in question.filters.items():
+        names = Names({name: name for _, name in market.dated(Plant if field == "plant" else Agent)})
+        question = replace(question, **{field: [names.find(name) or name for name in wanted]})  # type: ignore[arg-type]
+        for name in (name for name in wanted[:MOST_NAMES_CHECKED] if not names.find(name) and not context.caller.agent):
+            near = f"; near: {', '.join(names.near(name))}" if names.near(name) else ""
+            faults.append(invalid(field, f"{name} is not in the registry{near}"))
+    refuse(faults)
+    return question
+
+
 def select_days(context: Context, question: Question) -> Selection:
-    current = _current_ids(context, question)
+    question = _with_registered_names(context, question) if question.filters else question
+    current = _current_rows(context, question)
     # Read second, so that no calculation is newer than the market that it is checked against.
     known = context.market().known
     days: list[SelectedDay] = []
     for _, month in groupby(current, lambda row: month_of(row.day)):
-        days += _select_month(context, question.report, known, {row.day: row.id for row in month})
+        days += _select_month(context, question.report, known, list(month))
     named_in_result = question.report.reads != "result"
     return Selection(question, known, days, None if named_in_result else _last_representation(context, known, days))

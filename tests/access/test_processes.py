@@ -71,7 +71,7 @@ def test_a_configured_service_logs_json_and_finishes_its_work_before_stopping(ve
         ThreadPoolExecutor() as pool,
     ):
         token = issuer.token("regulator")
-        answer = admin.get(f"/caller?key={admin.key}", headers={"Authorization": f"Bearer {token}", "Origin": DESK})
+        answer = admin.get(f"/caller?_={admin.key}", headers={"Authorization": f"Bearer {token}", "Origin": DESK})
         assert (answer.json()["role"], answer.headers["access-control-allow-origin"]) == ("regulator", DESK)
         for origin, allowed in ((DESK, DESK), ("https://other.example", None)):
             asked = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization"}

@@ -49,9 +49,9 @@ def test_nothing_is_shown_if_its_read_cannot_be_logged(market):
 
 def test_a_key_in_the_address_or_the_request_id_is_not_kept(veedor):
     key = veedor.admin.key
-    veedor.admin.get(f"/cases?access_token={key}&note=%00", headers={"X-Request-ID": key})
+    veedor.admin.get(f"/cases?_={key}&_=%00", headers={"X-Request-ID": key})
     (read,) = logged(veedor)
-    assert read["target"] == "/v1/cases?access_token=[redacted]&note=%00"
+    assert read["target"] == "/v1/cases?_=[redacted]&_=%00"
     assert key not in read["request_id"]
 
 

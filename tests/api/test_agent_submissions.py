@@ -113,6 +113,8 @@ def test_a_level_is_stamped_with_its_first_arrival(market):
     assert andes.records("reservoir-levels", day="2024-03-11")[0]["reported_at"] == "2024-03-12T05:45:00-05:00"
     market.clock.set("2024-03-12T08:00")
     assert andes.refused("/data/reservoir-levels", {"records": [level]})[0]["code"] == "closed"
+    market.dispatch.write("reservoir-levels", level | {"reported_at": None}, reason="The meter was off.")
+    assert andes.records("reservoir-levels", day="2024-03-11")[0]["reported_at"] == "2024-03-12T05:45:00-05:00"
 
 
 def test_a_dry_run_gives_the_same_checks_and_stores_nothing(market):
@@ -167,7 +169,8 @@ def test_a_missing_offer_is_shown_and_carried_forward_as_a_marked_revision(marke
     assert dispatch.records("offers", subject="CARBON", day=NEXT_DAY)[0]["carried_from"] == DAY
     assert [row["plant"] for row in dispatch.read(f"/days/{NEXT_DAY}/missing-offers")] == ["RIO"]
     assert [warning["code"] for warning in dispatch.create(f"/days/{NEXT_DAY}/predispatch")["warnings"]] == [
-        "carried-offer"
+        "carried-offer",
+        "nothing-declared",
     ]
 
 

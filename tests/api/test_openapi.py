@@ -2,17 +2,23 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 from datetime import date
 from importlib import import_module
 from pathlib import Path
 
+from app.api import walkthrough
 from app.api.application import create_app
 from app.rules.procedure import Kind
 from tests.support import small_market
 
 PUBLISHED = Path(__file__).parents[2] / "openapi" / "openapi.json"
+
+
+def without_ids(document):
+    return json.loads(re.sub(r"\w{8}(-\w{4}){3}-\w{12}", "", json.dumps(document)))
 
 
 def test_the_published_document_matches_the_code():
@@ -25,10 +31,35 @@ def test_operation_ids_are_distinct_and_every_kind_has_an_example_that_works(vee
     names = [operation["operationId"] for item in paths.values() for operation in item.values()]
     assert len(names) == len(set(names))
     for kind in Kind:
-        for example in paths[f"/v1/scenarios/{kind}"]["post"]["requestBody"]["content"]["application/json"][
-            "examples"
-        ].values():
-            assert veedor.dispatch.create(f"/scenarios/{kind}", example["value"])["rule"] == example["value"]["rule"]
+        operation = paths[f"/v1/scenarios/{kind}"]["post"]
+        answers = operation["responses"]["201"]["content"]["application/json"]["examples"]
+        for rule, example in operation["requestBody"]["content"]["application/json"]["examples"].items():
+            answer = veedor.dispatch.create(f"/scenarios/{kind}", example["value"])
+            assert without_ids(answer) == without_ids(answers[rule]["value"])
+
+
+def test_the_examples_for_stored_data_work_in_order_and_get_the_answers_shown(veedor):
+    answers = {}
+    for path, body in walkthrough.REQUESTS.items():
+        client, address = (
+            veedor.admin if path == "/v1/keys" else veedor.dispatch,
+            path.format(day=walkthrough.DAY, id="{id}"),
+        )
+        if path.endswith("justifications"):
+            veedor.dispatch.create(f"/days/{walkthrough.DAY}/pivotal-report")
+        if "{id}" in path:
+            client = veedor.agent("A") if path.endswith("justifications") else veedor.regulator
+            address = path.format(id=veedor.agent("A").read("/cases")[0]["id"])
+        answer = client.post(address.removeprefix("/v1"), **{"content" if isinstance(body, str) else "json": body})
+        assert answer.status_code in (201, 202), answer.text
+        answers[path] = answer.json()
+    veedor.dispatch.create(f"/days/{walkthrough.DAY}/predispatch")
+    (row,) = veedor.dispatch.read("/reports/predispatch", **dict.fromkeys(("from", "to"), walkthrough.DAY), by="day")[
+        "rows"
+    ]
+
+    assert without_ids(answers["/v1/data/offers"]) == without_ids(walkthrough.RESPONSES["Receipt"])
+    assert without_ids(row) == without_ids(walkthrough.RESPONSES["PredispatchDayRow"])
 
 
 def test_a_generated_client_runs_a_day(veedor, tmp_path, monkeypatch):

@@ -106,3 +106,26 @@ def test_what_a_priced_start_lacks_is_listed_with_its_dates(dispatch):
         "producer-price-indices is missing for 2009-09",
         "real-generation of BRASACC is missing for 2024-03-11",
     ]
+
+
+def test_a_fuel_is_the_same_however_it_is_written(dispatch):
+    dispatch.write("base-start-stop-prices", BASE | {"fuel": "Carbón  mineral"})
+    declared = {"day": DAY, "plant": "BRASACC", "configuration": 2, "fuel": "carbon Mineral"}
+    dispatch.write("configurations", declared)
+    assert starts(dispatch.create(PRICES), "pcap")[1] == ("3000000.00",)
+
+
+@pytest.mark.parametrize(
+    ("offered_on", "began_on", "pcap", "code"),
+    [
+        ("2024-03-13", None, None, "pcap-missing"),
+        ("2024-02-01", None, "2000000.00", "doubtful-base"),
+        ("2009-10-20", "2010-01-08", "3200000.00", "doubtful-base"),
+    ],
+)
+def test_a_base_from_the_future_is_not_used_and_a_doubtful_one_is_flagged(dispatch, offered_on, began_on, pcap, code):
+    dispatch.write("base-start-stop-prices", BASE | {"offered_on": offered_on})
+    dispatch.write("plants", {"plant": "BRASACC", "technology": "thermal", "commercial_operation_on": began_on})
+    calculation = dispatch.create(PRICES)
+    assert starts(calculation, "pcap")[1] == (pcap,)
+    assert code in [warning["code"] for warning in calculation["warnings"]]

@@ -88,7 +88,7 @@ def test_real_time_readings_are_stored_and_a_late_one_is_flagged(market):
 
     (window,) = calculation["result"]["windows"]
     assert (window["periods"], window["suspended"]) == ([14, 15, 16, 17], True)
-    assert [warning["code"] for warning in calculation["warnings"]] == ["late-reading"]
+    assert [warning["code"] for warning in calculation["warnings"]] == ["level-awaited", "late-reading"]
 
 
 @pytest.mark.parametrize(
@@ -115,6 +115,8 @@ def test_the_regime_ends_with_the_six_month_term_unless_that_is_extended(market)
     dispatch.create("/data/max-quantity-regimes", regime)
     assert [dispatch.read(f"/days/{day}")["max_quantity_regime"] for day in ("2024-03-11", DAY)] == [True, False]
 
+    again = {"rule": "creg-2016-qmax", "valid_from": DAY, "reason": "Still dry."}
+    assert "name the extending act" in dispatch.refused("/data/rule-periods", {"records": [again]})[0]["message"]
     longer = {"rule": "creg-2016-qmax", "valid_from": "2023-09-12", "valid_to": "2024-06-30", "reason": "Still dry."}
     assert "ends on 2024-03-11" in dispatch.refused("/data/rule-periods", {"records": [longer]})[0]["message"]
     dispatch.write("rule-periods", longer | {"extended_by": "An extending resolution"})
@@ -223,3 +225,52 @@ def test_summer_storage_is_shared_from_stored_capacities(market):
     dispatch.write("summer-energy", {"day": DAY, "stored_energy_mwh": 600})
     shares = rows(dispatch.create(f"/days/{DAY}/summer-storage"), "reservoirs")
     assert (shares["ALTO"]["share_mwh"], shares["BAJO"]["share_mwh"]) == ("450.00", "150.00")
+
+
+def test_a_dcm_is_held_to_its_qmax_whatever_other_plants_lack(market):
+    add_water(market.dispatch)
+    market.dispatch.create("/data/reservoir-levels", {"withdraw": [{"reservoir": "LAGO B", "day": "2024-03-10"}]})
+    assert "24 MWh above its Qmax of 2400" in market.agent("ANDES").refused("/data/dcm", dcm(101))[0]["message"]
+    assert market.agent("ANDES").create("/data/dcm", dcm(100))["warnings"] == []
+    below = market.dispatch.write("dcm", {"day": DAY, "plant": "BAJO", "dcm_mw": 300})
+    assert [warning["code"] for warning in below["warnings"]] == ["dcm-not-yet-checked"]
+
+
+def test_an_undeclared_dcm_follows_a_scenarios_changes_and_names_its_reading(market):
+    add_water(market.dispatch)
+    start_regime(market.dispatch)
+    assert "default-dcm" in [reading["name"] for reading in market.dispatch.create(PREDISPATCH)["readings"]]
+
+    def at_offer(**change):
+        scenario = market.dispatch.create(
+            f"{PREDISPATCH}/scenarios", {"inputs": {"plants": [{"plant": "ALTO"} | change]}}
+        )
+        return blocks(scenario, "ALTO")[0][2][0]
+
+    assert (at_offer(), at_offer(availability_mw=40), at_offer(qmax_mwh=4800)) == ("100.00", "40.00", "200.00")
+
+
+def test_a_regime_keeps_its_last_day_when_the_criterion_is_met_again_on_it(market):
+    start_regime(market.dispatch, criterion_ended_on=DAY)
+    market.dispatch.write("max-quantity-regimes", {"criterion_met_on": DAY, "reason": "Dry again."})
+    assert market.dispatch.read(f"/days/{DAY}")["max_quantity_regime"]
+
+
+def test_the_1998_rule_first_governs_the_offers_made_the_day_after_its_publication(veedor):
+    period = {"rule": "creg-018-1998", "published_on": "1998-02-18", "reason": "The gazette."}
+    (fault,) = veedor.dispatch.refused("/data/rule-periods", {"records": [period | {"valid_from": "1998-02-19"}]})
+    assert "first governs the day 1998-02-20" in fault["message"]
+    veedor.dispatch.write("rule-periods", period | {"valid_from": "1998-02-20"})
+
+
+def test_a_result_is_stale_while_another_rule_is_in_force(market):
+    add_water(market.dispatch)
+    in_force(market.dispatch, "creg-058-1995")
+    assert market.dispatch.create(INTERVENTION)["rule"] == "creg-058-1995"
+    in_force(market.dispatch, "creg-058-1995", valid_to="2024-03-11")
+    in_force(market.dispatch, "creg-018-1998", DAY)
+
+    assert market.dispatch.create(f"{INTERVENTION}?rule=creg-058-1995")["status"] == "stale"
+    state = market.dispatch.read(f"/days/{DAY}")["calculations"][0]
+    assert (state["state"], state["rule"]) == ("stale", "creg-018-1998")
+    assert market.dispatch.create(INTERVENTION)["status"] == "current"

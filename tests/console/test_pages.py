@@ -73,6 +73,7 @@ def test_cascades_run_from_the_top_down_and_join():
 def test_an_empty_service_says_what_is_missing_on_every_page(veedor, visitor):
     member = visitor(veedor.dispatch, "es")
     assert "Demanda · 12/03 · Centro de despacho" in member.read(f"/console/days/{DAY}")
+    assert "Cargue primero el archivo del registro" in member.read(f"/console/days/{DAY}")
     for day in (DAY, "1950-01-01", "2099-12-31"):
         member.read(f"/console/days/{day}")
         for section in SECTIONS[1:]:
@@ -193,3 +194,20 @@ def test_a_real_day_is_uploaded_run_and_shown(veedor, visitor, xm):
     prices = veedor.dispatch.read(f"/days/{day}/predispatch")["result"]["price"]
     page = member.read(f"/console/days/{day}/predispatch")
     assert all(number(price) in page for price in prices)
+
+
+def test_a_result_under_a_rule_that_does_not_apply_says_so(market, visitor):
+    add_water(market.dispatch)
+    market.dispatch.create(f"/days/{DAY}/max-daily-quantity")
+    notice = "for information only. The maximum-quantity regime does not apply."
+    assert notice in visitor(market.dispatch, "en").read(f"/console/days/{DAY}/reservoirs")
+
+
+def test_why_an_hours_price_names_its_block_and_leaves_out_the_other_plants(market, visitor):
+    member, why = (
+        visitor(market.dispatch, "en"),
+        f"/console/why/{market.dispatch.create(f'/days/{DAY}/predispatch')['id']}",
+    )
+    of_hour = member.read(f"{why}?period=20")
+    assert "BAJO has the dearest block that generates" in of_hour and "RIO generates" not in of_hour
+    assert "Mean price of the day 106.439,38" in member.read(why)

@@ -45,7 +45,7 @@ def wordings(node, assigned):
 
 def notes_in_source():
     """The code and the wordings of every step and warning, whether or not a test case reaches it."""
-    for path in (SOURCE / "rules").rglob("*.py"):
+    for path in (*(SOURCE / "rules").rglob("*.py"), *(SOURCE / "calculations" / "gather").glob("*.py")):
         nodes, assigned = list(ast.walk(ast.parse(path.read_text(encoding="utf-8")))), {}
         for node in (node for node in nodes if isinstance(node, ast.Assign)):
             target, value = node.targets[0], node.value

@@ -55,3 +55,11 @@ def test_the_export_has_the_bytes_of_a_real_imar(xm):
     content = (xm / "days/2021-06-14/iMAR0614_NAL.txt").read_bytes()
     prices = read_imar(content)
     assert write_imar(prices.price, prices.marginal_offer_price, 0) == content
+
+
+def test_an_offer_file_cut_between_two_agents_is_refused(veedor, xm):
+    veedor.dispatch.create("/imports/registry", content=(xm / "registry.csv").read_bytes())
+    whole = (xm / "days" / "2021-06-14" / "OFEI0614.txt").read_bytes()
+    cut = whole[: whole.rindex(b"AGENTE", 0, len(whole) // 2)]
+    assert veedor.dispatch.refused("/imports/ofei", content=cut)[0]["code"] == "truncated"
+    veedor.dispatch.create("/imports/ofei?partial=true", content=cut)

@@ -39,11 +39,11 @@ def test_sums_and_filters_reach_only_the_agents_own_rows(computed):
         if "agent" in report.filters and name != "price-setters":
             whole = rows(computed.dispatch, name, agent=BRISA)
             hidden = {"reference_price": None} if name == "intervention-prices" else {}
-            assert rows(brisa, name) == [row | hidden for row in whole] != []
+            assert rows(brisa, name) == [row | hidden | {"redacted_days": 1} for row in whole] != []
 
     assert rows(costa, "reconciliation-totals") == rows(costa, "concentration") == rows(brisa, "price-setters") == []
     own, whole = page(costa, "predispatch", by="month"), rows(computed.dispatch, "predispatch", by="month")
-    assert own["rows"] == [whole[0] | {"total_cost": None}] != whole
+    assert own["rows"] == [whole[0] | {"total_cost": None, "redacted_days": 1}] != whole
     assert own["coverage"][0]["redacted"]
     assert picked(rows(costa, "programmed-balance", by="day"), "total_cost") == [(None,)]
     assert picked(rows(costa, "pivotal-groups"), "group") == [(COSTA,)]

@@ -74,7 +74,8 @@ def test_price_setters_concentration_and_filters_follow_the_groups_of_each_day(t
     assert plants(group=ANDES) == ["12 ALTO", "12 PEÑÓN", "13 ALTO", "13 PEÑÓN", "13 RIO"]
     assert plants(group=ANDES, agent=COSTA) == ["13 RIO"]
     assert plants(plant=["BAJO", "RIO"]) == ["12 BAJO", "12 RIO", "13 BAJO", "13 RIO"]
-    assert plants(plant="NOWHERE") == []
+    assert plants(plant="al to") == plants(plant="ALTO") != []
+    assert "near: ALTO" in ask(dispatch, "predispatch-generation", plant="ALTOS").json()["detail"]
 
 
 def test_the_monitors_figures(computed):

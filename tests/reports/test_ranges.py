@@ -104,3 +104,33 @@ def test_bad_requests_name_their_cause(veedor):
         response = ask(veedor.dispatch, name, **query)
         assert (response.status_code, cause in response.json()["detail"]) == (422, True), response.text
     assert ask(veedor.dispatch, "nothing").status_code == 404
+
+
+def test_a_month_is_stale_for_a_stale_day_that_gave_it_no_figure(three_days):
+    three_days.dispatch.write("demand", {"day": "2024-03-13", "demand_mw": 50})
+    three_days.dispatch.create("/days/2024-03-13/predispatch")
+    three_days.dispatch.write("demand", {"day": "2024-03-13", "demand_mw": 400})
+    found = rows(three_days.dispatch, "price-setters", *WEEK, by="month", plant="ALTO")
+    assert picked(found, "days", "status", "stale_days") == [(2, "stale", 1)]
+
+
+def test_a_row_says_what_it_rests_on(three_days):
+    dispatch = three_days.dispatch
+    dispatch.write("demand", {"day": "2024-03-13", "demand_mw": 500}, assumed=True, reason="A guess.")
+    dispatch.write("rule-periods", {"rule": "ideal-predispatch", "valid_from": "2024-03-13", "reason": "Adopted."})
+    dispatch.create("/days/2024-03-13/predispatch")
+    flags = ("assumed", "in_force", "synthetic")
+    days, months = (rows(dispatch, "predispatch", DAY, "2024-03-13", by=by) for by in ("day", "month"))
+    assert picked(days, *flags) == [(False, False, False), (True, True, False)]
+    assert picked(months, *flags) == [(True, False, False)]
+
+
+def test_days_withheld_from_an_agent_do_not_look_like_days_with_nothing(three_days):
+    response = ask(three_days.agent(ANDES), "concentration", DAY, "2024-03-13", format="csv")
+    assert picked(csv_rows(response), "status", "redacted_days") == [("redacted", "2")]
+    assert response.headers["Veedor-Redacted-Days"] == "2"
+
+
+def test_a_misspelt_option_is_refused(three_days):
+    (fault,) = ask(three_days.dispatch, "predispatch", asof="2024-03-11T06:00").json()["errors"]
+    assert (fault["field"], "as_of" in fault["message"]) == ("asof", True)

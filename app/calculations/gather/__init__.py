@@ -6,7 +6,8 @@ from app.calculations.gather import dispatch, intervention, max_quantity, pivota
 from app.calculations.gathering import Document, Gathering
 from app.rules.procedure import Kind
 
-GATHERERS: dict[Kind, Callable[[Gathering], Document]] = {
+Gatherer = Callable[[Gathering], Document]
+GATHERERS: dict[Kind, Gatherer] = {
     Kind.INTERVENTION_PRICES: intervention.intervention_prices,
     Kind.SUMMER_STORAGE: intervention.summer_storage,
     Kind.MAX_DAILY_QUANTITY: max_quantity.max_daily_quantity,

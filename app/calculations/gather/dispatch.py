@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 
-from app.calculations.gather.max_quantity import dcm_of
 from app.calculations.gather.plants import (
     DeclaredPlant,
     agent_of,
@@ -15,7 +14,14 @@ from app.calculations.gather.plants import (
     value_of,
 )
 from app.calculations.gathering import Document, Gathering
-from app.market.datasets.declarations import Availability, Configuration, MandatoryMinimum, Offer, StartStopPrice
+from app.market.datasets.declarations import (
+    Availability,
+    Configuration,
+    DeclaredDcm,
+    MandatoryMinimum,
+    Offer,
+    StartStopPrice,
+)
 from app.market.datasets.settings import RegimePeriod
 from app.market.datasets.system import AgcReserve, AreaLimits, Demand, RationingCost, RequiredGeneration, ScarcityPrice
 from app.market.datasets.thermal import PlantInitialState, PlantLimits
@@ -66,7 +72,8 @@ def _valuation(gathering: Gathering, declared: dict[str, DeclaredPlant]) -> Docu
         if technology == Technology.THERMAL and name in prices and any(availability):
             row["start_stop_price"] = _start_stop_price(gathering, name)
         if quantity := quantities.get(name):
-            row["qmax_mwh"], row["dcm_mw"] = quantity["qmax_mwh"], dcm_of(gathering, quantity)
+            # An undeclared DCM is left to the rule, so that it follows a scenario's changes.
+            row["qmax_mwh"], row["dcm_mw"] = quantity["qmax_mwh"], value_of(gathering.find(DeclaredDcm, name), "dcm_mw")
             row["under_test_mw"] = under_test(gathering, plant)
         if intervened := interventions.get(name):
             row["intervention"] = {

@@ -64,6 +64,18 @@ def _reports(gathering: Gathering, reservoir: str, readings: list[RealTimeLevel]
     ]
 
 
+def _warn_of_awaited_levels(gathering: Gathering, by_plant: dict[str, list[str]]) -> None:
+    eve = gathering.day - ONE_DAY
+    reported = gathering.market.on(ReservoirLevel, eve)
+    if not reported:
+        gathering.warn("level-awaited", f"No level of {eve} has been reported, so none opens a redispatch.")
+        return
+    for plant, reservoirs in by_plant.items():
+        for name in (name for name in reservoirs if name not in reported):
+            text = f"The level of {name} for {eve} has not been reported, so it opens no redispatch."
+            gathering.warn("level-awaited", text, plant)
+
+
 def _reservoirs(gathering: Gathering, by_plant: dict[str, list[str]]) -> list[Document]:
     readings = [*gathering.all(RealTimeLevel, gathering.day - ONE_DAY), *gathering.all(RealTimeLevel)]
     rows = []
@@ -99,6 +111,7 @@ def intervention_prices(gathering: Gathering) -> Document:
     is_1998 = issubclass(gathering.inputs, Inputs1998)
     by_plant, declared = reservoirs_by_plant(gathering), declared_plants(gathering)
     reservoirs = _reservoirs(gathering, by_plant)
+    _warn_of_awaited_levels(gathering, by_plant)
     prices = offer_prices(gathering, declared)
     if not prices:
         gathering.need(Offer)

@@ -34,7 +34,21 @@ def _upstream(gathering: Gathering, plant: str, with_qmax: Collection[str]) -> l
 
 
 def max_daily_quantity(gathering: Gathering) -> Document:
-    by_plant = reservoirs_by_plant(gathering)
+    return _quantities(gathering, reservoirs_by_plant(gathering))
+
+
+def quantity_of_one_plant(plant: str, gathering: Gathering) -> Document:
+    """With only the plants upstream whose Qmax it needs, so that no other's missing input stands in the way."""
+    market, day, by_plant = gathering.market, gathering.day, reservoirs_by_plant(gathering)
+    links = [link for key, link in market.records(CascadeLink, day).items() if key not in market.on(Discharge, day)]
+    needed = [plant]
+    for name in needed:
+        needed += [link.plant for link in links if link.downstream_plant == name and link.plant not in needed]
+    gathering.missing = [fault for fault in gathering.missing if fault.subject in needed]
+    return _quantities(gathering, {name: by_plant[name] for name in needed if name in by_plant})
+
+
+def _quantities(gathering: Gathering, by_plant: dict[str, list[str]]) -> Document:
     declared = declared_plants(gathering, Technology.RESERVOIR_HYDRO)
     rows = []
     for name, reservoirs in by_plant.items():
@@ -75,14 +89,14 @@ def commercial_availability(gathering: Gathering) -> Document:
             {
                 "plant": name,
                 "availability_mw": availability,
-                "dcm_mw": dcm_of(gathering, quantities.get(name)),
+                "dcm_mw": _dcm_of(gathering, quantities.get(name)),
                 "programmed_generation_mw": programme.get(name, {}).get("generation_mw"),
             }
         )
     return {"plants": rows}
 
 
-def dcm_of(gathering: Gathering, quantity: Document | None) -> object:
+def _dcm_of(gathering: Gathering, quantity: Document | None) -> object:
     """From a plant's row of the maximum daily quantity. A declared DCM is taken exactly, not as it was rounded."""
     if quantity is None:
         return None

@@ -56,6 +56,11 @@ def offer_prices(gathering: Gathering, plants: dict[str, DeclaredPlant]) -> dict
         gathering.need(Availability)
     for name in sorted(prices.keys() - plants.keys()) if plants else ():
         lacks_availability(gathering, name)
+    entries = gathering.market.on(Plant, gathering.day)
+    for name in sorted(entries.keys() - plants.keys() - prices.keys()):
+        if entries[name].record.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK):
+            text = f"{name} is in the registry but declared nothing for the day, so it counts as unavailable."
+            gathering.warn("nothing-declared", text, name)
     return prices
 
 

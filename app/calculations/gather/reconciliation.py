@@ -15,11 +15,14 @@ from app.market.datasets.thermal import (
     SecurityGeneration,
     ThermalCosts,
 )
-from app.rules.calendar import ONE_DAY, last_business_day_of_month_before, month_before
+from app.rules.calendar import FIRST_DAY, ONE_DAY, last_business_day_of_month_before, month_before
 from app.rules.model import Technology
 from app.rules.reconciliation.inputs import DeclaredSecurityGeneration
 from app.rules.reconciliation.law import SIGNED_ON
 from app.rules.thermal import VariableCosts
+
+# After a longer gap, the real first offer is probably older than the stored data.
+FIRST_OFFER_EXPECTED_WITHIN = 31 * ONE_DAY
 
 
 def _offered_usd(gathering: Gathering, plant: str, configuration: int | None) -> Decimal | None:
@@ -38,20 +41,28 @@ def _base(gathering: Gathering, entry: Plant, declared: Configuration | None) ->
     """CREG 141/2009, art. 1: the recorded base or, for a new or newly dual plant, its first offer since then."""
     if declared is None or declared.configuration is None or declared.fuel is None:
         return {}
-    changes = (entry.commercial_operation_on, entry.dual_fuel_on)
+    name, changes = entry.plant, (entry.commercial_operation_on, entry.dual_fuel_on)
     since = max((day for day in changes if day and SIGNED_ON < day <= gathering.day), default=None)
-    recorded = gathering.find(BaseStartStopPrice, entry.plant, declared.configuration, declared.fuel)
+    recorded = gathering.find(BaseStartStopPrice, name, declared.configuration, declared.fuel)
     offered_on: date
-    if recorded and (since is None or recorded.offered_on >= since):
+    if recorded and (since or FIRST_DAY) <= recorded.offered_on <= gathering.day:
         base: Document = {"base_start_stop_usd": recorded.price_usd}
         offered_on = recorded.offered_on
+        if since is None and offered_on > SIGNED_ON:
+            text = (
+                f"The base of {name} dates from {offered_on}, after CREG 141/2009, and it is not a new or dual plant."
+            )
+            gathering.warn("doubtful-base", text, name)
     elif since and (first := gathering.market.first_start_stop_offer(declared, since)):
         offered_on = gathering.use(first).day
         base = {"base_start_stop_usd": first.record.price_usd, "base_first_offered_on": offered_on}
+        if offered_on > since + FIRST_OFFER_EXPECTED_WITHIN:
+            text = f"The base of {name} is its first stored offer, of {offered_on}, but it began on {since}."
+            gathering.warn("doubtful-base", text, name)
     else:
         return {}
     for field, month in (("ppi_base", offered_on), ("ppi_previous_month", month_before(gathering.day))):
-        base[field] = value_of(gathering.want(field, entry.plant, ProducerPriceIndex, day=month), "value")
+        base[field] = value_of(gathering.want(field, name, ProducerPriceIndex, day=month), "value")
     return base
 
 

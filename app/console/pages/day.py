@@ -6,14 +6,16 @@ from typing import Any, Literal, get_args
 
 from starlette.responses import Response
 
+from app.access.callers import Role
 from app.console.pages.predispatch import headline
 from app.console.results import current
 from app.console.uploads import import_uploads
 from app.console.visit import ROOT, Page, Visit, checked
+from app.market.datasets.registry import Plant
 from app.operations.daily_cycle import day_state, run_day
 from app.operations.imports.fields import MeasureName
 from app.operations.imports.recognition import KINDS
-from app.operations.missing_offers import carry_offers_forward, missing_offers
+from app.operations.missing_offers import carry_offers_forward
 from app.operations.submissions import Terms
 from app.oversight.desk import list_cases
 from app.rules.calendar import FIRST_DAY, LAST_DAY
@@ -57,7 +59,8 @@ def gaps(faults: list[Fault]) -> tuple[list[Gap], list[Fault]]:
 def _show(visit: Visit, status: int = HTTPStatus.OK, **outcome: Any) -> Response:
     day = visit.day
     with visit.begin() as context:
-        state, absent = day_state(context, day), missing_offers(context, day)
+        state = day_state(context, day)
+        lacks_registry = context.caller.role in (Role.DISPATCH, Role.ADMIN) and not context.market().on(Plant, day)
         predispatch = current(context, Kind.PREDISPATCH, day)
         awaited = {"agent": ("open", "overdue"), "regulator": ("justified", "overdue")}.get(context.caller.role, ())
         cases = [case for case in list_cases(context, FIRST_DAY, LAST_DAY) if case.status in awaited] if awaited else []
@@ -66,7 +69,8 @@ def _show(visit: Visit, status: int = HTTPStatus.OK, **outcome: Any) -> Response
         status,
         day=day,
         state=state,
-        absent=absent,
+        absent=state.missing_offers,
+        lacks_registry=lacks_registry,
         predispatch=predispatch,
         figures=predispatch["result"] and headline(predispatch["result"]),
         waiting_cases=len(cases),

@@ -61,7 +61,8 @@ def show_market_power(visit: Visit) -> Response:
     with visit.begin() as context:
         calculation, cases = current(context, Kind.PIVOTAL_REPORT, day), list_cases(context, day, day)
         question = Question(REPORTS["pivotal-groups"], day - (TREND_DAYS - 1) * ONE_DAY, day, "day")
-        trend = _trend(report_rows(context, question))
+        rows = report_rows(context, question)
+    trend = _trend(rows)
     result = calculation["result"] or {"agents": [], "plants": []}
     by_index = sorted(result["agents"], key=lambda row: Decimal(row["residual_index"]))
     plants = sorted(result["plants"], key=lambda row: (row["status"] != "reported", row["plant"]))
@@ -74,6 +75,7 @@ def show_market_power(visit: Visit) -> Response:
         heat=heat,
         trend=trend,
         trend_days=days,
+        stale_days=sorted({date.fromisoformat(row["day"]) for row in rows if row["status"] == "stale"}),
         trend_chart=days[1:] and _trend_chart(trend, days, say),
         plants=plants,
         offer_chart=plants and _offer_chart(plants, say),

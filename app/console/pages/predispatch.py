@@ -37,8 +37,8 @@ def headline(result: Document) -> Document:
 def _price_chart(result: Document, say: Words) -> Chart:
     series = [
         Series(say("Marginal offer price", "Precio de oferta marginal"), steps(result["marginal_offer_price"]), "sky"),
-        Series(say("Price", "Precio"), steps(result["price"]), "navy"),
         Series(say("Price limit", "Precio límite"), steps([result["price_limit"]] * 24), "red", "dashed"),
+        Series(say("Price", "Precio"), steps(result["price"]), "navy"),
     ]
     if result["marginal_offer_price"] == result["price"]:
         del series[0]

@@ -6,6 +6,7 @@ from app.console.charts import Series, paired_bars
 from app.console.results import added, current
 from app.console.visit import ROOT, Page, Visit
 from app.rules.procedure import Kind
+from app.rules.reconciliation.prices import NO_BASE
 
 
 def show_reconciliation(visit: Visit) -> Response:
@@ -25,6 +26,7 @@ def show_reconciliation(visit: Visit) -> Response:
         calculation=calculation,
         priced=priced,
         unpriced=[start for start in starts if start["price"] is None],
+        secured=len(priced) + sum(start["reason"] == NO_BASE for start in starts),
         payment=added(start["payment"] for start in priced),
         energy=added(start["security_generation_mwh"] for start in starts),
         chart=priced and paired_bars(names, series, "COP/MWh"),

@@ -14,12 +14,14 @@ from app.calculations.reading import Reader
 from app.calculations.replay import Replay
 from app.calculations.store import official_calculations
 from app.console.pages.day import SECTIONS
-from app.console.pages.predispatch import PERIOD
+from app.console.pages.predispatch import PERIOD, headline
+from app.console.results import added
 from app.console.visit import ROOT, Page, Visit, attachment
 from app.console.words import NOTHING, Words, number, texts
 from app.operations.evidence.bundles import make_bundle
 from app.rules.model import Name
-from app.rules.quantities import PERIODS
+from app.rules.procedure import Kind
+from app.rules.quantities import PERIODS, rounded
 
 SHOWN_PLACES = 6
 _HOLD_NAMES = ("plant", "group", "started", "left_out", "justification", "marginal_plant", "reservoir")
@@ -92,6 +94,26 @@ def is_about(note: Document, plant: str | None, agent: str | None, period: int |
     return plant in note["plants"] or (agent is not None and note["agent"] == agent)
 
 
+def _sums(result: Document, period: int | None) -> Document:
+    """The figures that the pages add up from a result."""
+    if "starts" in result:
+        return {
+            name: str(added(row[name] for row in result["starts"])) for name in ("payment", "security_generation_mwh")
+        }
+    mean = headline(result)["mean"] if "uplift" in result and not period else None
+    return {"mean_price": mean and rounded(mean)}
+
+
+def _in_period(values: Document, period: int | None) -> Document:
+    return values | {name: value[period - 1] for name, value in values.items() if period and _is_hourly(name, value)}
+
+
+def _about_period(trace: list[Document], period: int) -> list[Document]:
+    """Without the whole day's steps about plants that play no part in that period's price."""
+    involved = {name for step in trace if period in (step["periods"] or ()) for name in step["plants"]}
+    return [step for step in trace if step["code"] == "uncovered-cost" or involved.issuperset(step["plants"])]
+
+
 def _figures(result: Document, plant: str | None, agent: str | None, period: int | None) -> list[Document]:
     """What is being explained: a subject's rows, or else the figures of the whole market."""
     field, subject = ("plant", plant) if plant else ("agent", agent)
@@ -99,11 +121,11 @@ def _figures(result: Document, plant: str | None, agent: str | None, period: int
         lists = ([row for row in result.get(name) or () if row[field] == subject] for name in _ROWS[field])
         rows = next(filter(None, lists), [])
     else:
-        rows = [{name: value for name, value in result.items() if name in _HEADLINE}]
+        rows = [_sums(result, period) | {name: value for name, value in result.items() if name in _HEADLINE}]
 
     def shown(row: Document) -> Document:
         known = {name: value for name, value in row.items() if name not in _NOT_FIGURES and value is not None}
-        return known | {name: value[period - 1] for name, value in known.items() if period and _is_hourly(name, value)}
+        return _in_period(known, period)
 
     return list(filter(None, map(shown, rows)))
 
@@ -119,7 +141,9 @@ def _show(visit: Visit, replays: bool) -> Response:
         if replays:
             replayed = reader.replay()
     steps: dict[str, list[Document]] = {}
-    for step in trace:
+    of_price = period and not (plant or agent) and calculation["kind"] == Kind.PREDISPATCH
+    for whole in _about_period(trace, period) if period and of_price else trace:
+        step: Document = whole | {"values": _in_period(whole["values"], period)}
         if is_about(step, plant, agent, period) and step not in steps.get(step["code"], ()):
             steps.setdefault(step["code"], []).append(step)
     used = {name for group in steps.values() for step in group for name in step["readings"]}

@@ -2,14 +2,16 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
+from app.market.names import in_plain_capitals
 from app.market.records import HYDRO, RESERVOIR_HYDRO, Daily
 from app.rules.calendar import Day
 from app.rules.model import Name, Text
 from app.rules.quantities import Amount, Hourly, HourlyFlag
 
 ConfigurationNumber = Annotated[int, Field(ge=0, le=9999, strict=True)]
+Fuel = Annotated[Name, BeforeValidator(lambda name: in_plain_capitals(name) if isinstance(name, str) else name)]
 
 
 class Offer(Daily):
@@ -46,7 +48,7 @@ class Configuration(Daily):
 
     plant: Name
     configuration: ConfigurationNumber | None = None
-    fuel: Name | None = None
+    fuel: Fuel | None = None
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:

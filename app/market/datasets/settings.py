@@ -11,6 +11,7 @@ from app.market.records import Record, Standing
 from app.rules.calendar import ONE_DAY, Day
 from app.rules.catalogue import PARAMETERS, READINGS, RULES
 from app.rules.faults import field_faults
+from app.rules.intervention.law import CREG_018_1998
 from app.rules.max_quantity.law import CREG_2016_QMAX
 from app.rules.model import Name, Text
 from app.rules.quantities import Amount
@@ -72,6 +73,8 @@ class RulePeriod(Standing):
     PUBLIC = True
 
     rule: Name
+    published_on: Day | None = None
+    """The date of the Diario Oficial, against which `valid_from`, the first operating day, is checked."""
     valid_to: Day | None = None
     """The last day in force. For `creg-2016-qmax` the default is the end of its six months."""
     extended_by: Name | None = None
@@ -85,7 +88,7 @@ class RulePeriod(Standing):
 
     @property
     def _end_of_term(self) -> date | None:
-        return self.valid_from + QMAX_TERM - ONE_DAY if self.rule == CREG_2016_QMAX.id else None
+        return (self.published_on or self.valid_from) + QMAX_TERM - ONE_DAY if self.rule == CREG_2016_QMAX.id else None
 
     @property
     def first_day(self) -> date:
@@ -94,6 +97,14 @@ class RulePeriod(Standing):
     @property
     def last_day(self) -> date | None:
         return self.valid_to or self._end_of_term
+
+    @model_validator(mode="after")
+    def _not_before_publication(self) -> Self:
+        # CREG 018/1998, art. 2: it governs the offers made from the next day, which are for the day after that.
+        delay = 2 * ONE_DAY * (self.rule == CREG_018_1998.id)
+        if self.published_on and self.valid_from < self.published_on + delay:
+            raise ValueError(f"published on {self.published_on}, it first governs the day {self.published_on + delay}")
+        return self
 
     @model_validator(mode="after")
     def _within_term(self) -> Self:

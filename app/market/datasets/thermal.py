@@ -1,6 +1,6 @@
 """Thermal plants' costs, limits and generation."""
 
-from app.market.datasets.declarations import ConfigurationNumber
+from app.market.datasets.declarations import ConfigurationNumber, Fuel
 from app.market.records import THERMAL, Daily, Standing
 from app.rules.calendar import Day
 from app.rules.model import Name
@@ -29,7 +29,7 @@ class BaseStartStopPrice(Standing):
 
     plant: Name
     configuration: ConfigurationNumber
-    fuel: Name
+    fuel: Fuel
     price_usd: Amount
     offered_on: Day
     """Its month picks the base of the price index."""

@@ -23,6 +23,7 @@ from app.rules.model import Technology
 # A cut between two lines leaves no mark. It is inferred in a whole market's file that lacks this share of the plants.
 WHOLE_MARKET_AGENTS = 5
 ABSENT_SHARE_OF_A_CUT_FILE = 0.2
+FEW_PLANTS = 3
 
 
 def _day_of(offers: OfferFile, day: date | None) -> date:
@@ -38,11 +39,11 @@ def _absent_plants(market: Market, day: date, offers: OfferFile, changes: list[C
     plants = market.records(Plant, day).values()
     major = {p.plant for p in plants if p.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK)}
     absent = sorted(major - {c.record.plant for c in changes if isinstance(c.record, Representation)})
-    suspect = not offers.closed and len(offers.agents) >= WHOLE_MARKET_AGENTS
-    if suspect and len(absent) > ABSENT_SHARE_OF_A_CUT_FILE * len(major):
+    tolerated = max(FEW_PLANTS, ABSENT_SHARE_OF_A_CUT_FILE * len(major))
+    if len(offers.agents) >= WHOLE_MARKET_AGENTS and len(absent) > tolerated:
         cause = (
-            f"the file ends here without its closing empty line and lacks {len(absent)} of the registry's "
-            f"{len(major)} offering plants: it looks truncated. If it is meant to be, add ?partial=true"
+            f"the file ends here and lacks {len(absent)} of the registry's {len(major)} offering plants: "
+            "it looks truncated. If it is meant to be, add ?partial=true"
         )
         refuse([offers.lines[-1].row.fault("truncated", cause)])
     if absent:

@@ -36,7 +36,7 @@ def _meaning(line: OfferLine) -> tuple[type[Record], str, Any]:
         case "CONF":
             return Configuration, "configuration", int(numbers[0]) if numbers[0] % 1 == 0 else numbers[0]
         case "C":
-            return Configuration, "fuel", line.words[0].upper()
+            return Configuration, "fuel", line.words[0]
         case "MO":
             return MandatoryMinimum, "minimum_mw", numbers
         case "PRU":

@@ -33,6 +33,7 @@ SPANISH = {
     "first_period": "primer_periodo",
     "former_names": "nombres_anteriores",
     "fuel": "combustible",
+    "published_on": "publicada_el",
     "generating": "generando",
     "generation_mw": "generación",
     "generation_type": "tipo_de_generación",

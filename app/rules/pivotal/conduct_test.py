@@ -107,7 +107,10 @@ def conduct(inputs: PivotalInputs, plants: Sequence[DeclaredPlant], trace: Trace
     rows = []
     for plant in plants:
         if plant.offer_price is None:
-            trace.step("left-out", law.item(3), f"{plant.plant} is not tested: it has no offer.", plants=[plant.plant])
+            text = f"{plant.plant} is not tested: it has no offer."
+            trace.step("left-out", law.item(3), text, plants=[plant.plant])
+            if plant.technology != Technology.MINOR:
+                trace.warn("no-offer", text, plants=[plant.plant])
             continue
         thermal = plant.technology == Technology.THERMAL
         reference = _thermal_reference(plant, inputs.thermal_factor, trace) if thermal else market_reference

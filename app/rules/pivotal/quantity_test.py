@@ -98,7 +98,13 @@ def residual_indices(
             "residual-index",
             law.item(2),
             f"{agent} is pivotal." if pivotal else f"{agent} is not pivotal, so its offers are not tested.",
-            {"group": members[group], "others_mwh": total(others), "demand_mwh": total(demand), "short_periods": short},
+            {
+                "group": members[group],
+                "others_mwh": total(others),
+                "demand_mwh": total(demand),
+                "OR": total(others) / total(demand),
+                "short_periods": short,
+            },
             formula="OR = others / demand",
             agent=agent,
         )

@@ -13,6 +13,7 @@ from app.rules.quantities import (
     NOTHING,
     Figure,
     hourly_total,
+    periods_by_value,
     rounded,
     rounded_all,
     rounded_or_none,
@@ -143,6 +144,10 @@ def _explain_prices(valuation: Valuation, schedule: Schedule, limit: Decimal | N
         formula="min sum(price * generation) + sum(start_stop)",
         readings=[law.PREDISPATCH_MODEL],
     )
+    for marginal, periods in periods_by_value(schedule.marginal).items():
+        if marginal:
+            text, values = f"{marginal.plant} has the dearest block that generates.", {"MPO": marginal.price}
+            trace.step("marginal-block", law.MODEL_CITATION, text, values, periods=periods, plants=[marginal.plant])
     for block, uncovered in schedule.uncovered.items():
         trace.step(
             "uncovered-cost",
@@ -157,7 +162,14 @@ def _explain_prices(valuation: Valuation, schedule: Schedule, limit: Decimal | N
         law.MODEL_CITATION if limit is None else regime_law.article("5, paragraph 1"),
         "The price is that of the dearest block that generates, plus the uplift"
         + ("." if limit is None else ", and is never reported above the limit."),
-        {"uplift": schedule.uplift, "demand_mwh": total(schedule.demand), "price_limit": limit},
+        {
+            # As published: this step is public, and a rival's offer may have more decimals.
+            "MPO": [block and rounded(block.price) for block in schedule.marginal],
+            "uplift": schedule.uplift,
+            "demand_mwh": total(schedule.demand),
+            "price_limit": limit,
+            "price": [rounded_or_none(price) for price in schedule.prices(limit)],
+        },
         formula="MPO + sum(uncovered) / demand",
         public=True,
     )

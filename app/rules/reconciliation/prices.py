@@ -119,6 +119,15 @@ def _terms(start: Start, pcap: Decimal, par: Decimal, inputs: ReconciliationInpu
         readings=[law.PAR_SIGN, law.SECURITY_GENERATION],
         plants=[name],
     )
+    trace.step(
+        "payment",
+        law.article(2),
+        f"The payment for this start of {name}.",
+        {"PR": payment / gsa, "GSA": gsa, "payment": payment},
+        formula="PR * GSA",
+        readings=[law.SECURITY_GENERATION],
+        plants=[name],
+    )
     if payment < 0:
         trace.warn(
             "negative-price", f"A start of {name} has the negative price {rounded(payment / gsa)}.", plants=[name]
