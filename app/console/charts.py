@@ -135,7 +135,8 @@ def paired_bars(names: Sequence[str], series: Sequence[Series], unit: str) -> Ch
         graph = _graph("HorizontalBar", width, 70 + 34 * len(names), x_title=unit, range=(ticks[0][0], ticks[-1][0]))
         most = width // 20
         graph.x_labels = [name if len(name) <= most else f"{name[: most - 10]}…{name[-9:]}" for name in names[::-1]]
-        graph.y_labels, graph.margin_right = _labels(ticks if width > NARROW else (ticks[0], ticks[-1])), 32
+        zero_and_farthest = sorted([(0.0, "0"), max(ticks, key=lambda tick: abs(tick[0]))])
+        graph.y_labels, graph.margin_right = _labels(ticks if width > NARROW else zero_and_farthest), 32
         for one, values in zip(series, columns, strict=True):
             graph.add(one.name, values[::-1])
         return _svg(graph, series)

@@ -83,7 +83,7 @@ def residual_indices(
         "quantity-test",
         law.item(2),
         "An agent is pivotal if the availability of everyone outside its group falls short of demand.",
-        {"demand_mwh": total(demand)},
+        {"demand_mwh": total(demand), "demand_mw": demand},
         readings=[law.PIVOTAL_BASIS, law.COMMON_CONTROL, law.MINOR_PLANT_AVAILABILITY],
         public=True,
     )
