@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from app.access.callers import Context
 from app.calculations.gather import GATHERERS, Gatherer
 from app.calculations.gathering import Document, Gathering
-from app.calculations.store import Basis, Calculation, current_calculation, read_part, save_calculation
+from app.calculations.store import Basis, Calculation, current_calculation, read_part, result_rows, save_calculation
 from app.market.force import dated_settings, in_force, rule_for
 from app.market.snapshot import Market
 from app.market.spans import widen
@@ -200,7 +200,8 @@ class OfficialDay(DayCalculations):
     def _notices(self) -> Document:
         """A reported plant's agent is told today, unless the last report already told that agent."""
         last = self.current(Kind.PIVOTAL_REPORT)
-        told = [row for row in self.result_of(last)["plants"] if row["notice_day"]] if last else []
+        rows = result_rows(self.context.connection, last, "plants") if last else []
+        told = [row for row in rows if row["notice_day"]]
         same_agent = [row for row in told if row["agent"] == self.market.agent_of(row["plant"], self.day)]
         return {
             "notice_day": min(max(self.day + ONE_DAY, self.context.today), LAST_DAY),

@@ -137,6 +137,7 @@ _OFFICIAL = _SUMMARIES.where(
 )
 _CURRENT = _OFFICIAL.limit(1)
 _BY_ID = _SUMMARIES.where(_column.id == bindparam("id"))
+_ROWS_OF_RESULT = select(_column.result[bindparam("name", type_=Text)]).where(_column.id == bindparam("id"))
 _KNOWN = select(func.coalesce(func.max(submissions.c.id), 0)).where(submissions.c.received_at <= _AS_OF)
 
 
@@ -195,6 +196,12 @@ def read_parts(connection: Connection, calculation: Calculation, *parts: str) ->
 
 def read_part(connection: Connection, calculation: Calculation, part: str) -> Any:
     return read_parts(connection, calculation, part)[0]
+
+
+def result_rows(connection: Connection, calculation: Calculation, name: str) -> list[Any]:
+    """One list of a result, without the rest."""
+    rows: list[Any] = connection.execute(_ROWS_OF_RESULT, {"id": calculation.id, "name": name}).scalar_one()
+    return rows
 
 
 def revision_numbers(connection: Connection, calculation: Calculation) -> list[int]:

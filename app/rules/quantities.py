@@ -89,22 +89,21 @@ class DayValues(tuple[Decimal, ...]):
 
     @cached_property
     def written(self) -> list[str]:
-        return _each_once(plain, self)
+        return _converted(plain, self)
 
     @cached_property
     def figures(self) -> list[str]:
-        return _each_once(rounded, self)
+        return _converted(rounded, self)
 
 
 NOTHING = DayValues((ZERO,) * PERIODS)
 
 
-def _each_once(convert: Callable[[Any], T], values: Sequence[Any]) -> list[T]:
-    """Most hourly values never change, or change little."""
+def _converted(convert: Callable[[Any], T], values: Sequence[Any]) -> list[T]:
+    """Most hourly values never change."""
     if values and values.count(values[0]) == len(values):
         return [convert(values[0])] * len(values)
-    converted = {value: convert(value) for value in set(values)}
-    return [converted[value] for value in values]
+    return list(map(convert, values))
 
 
 def _read_day(read: Callable[[object], T], given: object) -> tuple[T, ...]:
@@ -147,7 +146,7 @@ def _day_values(given: object) -> DayValues:
 def _write_day(values: tuple[Decimal | None, ...]) -> Sequence[str | None]:
     if isinstance(values, DayValues):
         return values.written
-    return _each_once(lambda value: None if value is None else plain(value), values)
+    return _converted(lambda value: None if value is None else plain(value), values)
 
 
 def _day_schema(item: dict[str, Any]) -> dict[str, Any]:
@@ -200,7 +199,7 @@ def rounded_or_none(value: Decimal | None, places: int = 2) -> Figure | None:
 
 
 def rounded_all(values: Iterable[Decimal]) -> list[Figure]:
-    return values.figures if isinstance(values, DayValues) else _each_once(rounded, list(values))
+    return values.figures if isinstance(values, DayValues) else _converted(rounded, list(values))
 
 
 def truncated(value: Decimal, places: int = 0) -> Decimal:

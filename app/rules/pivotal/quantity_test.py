@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from operator import sub, truediv
 
 from app.rules.graphs import in_dependency_order
 from app.rules.model import Model, Technology
@@ -48,13 +49,13 @@ def ultimate_controllers(controlled_by: Mapping[str, str]) -> dict[str, str]:
 def _residual(others: Megawatts, demand: Megawatts) -> dict[str, object]:
     return {
         "residual_index": rounded(total(others) / total(demand), INDEX_PLACES),
-        "hourly_residual_index": [rounded(mw / need, INDEX_PLACES) for mw, need in zip(others, demand, strict=True)],
-        "margin_mw": rounded_all(mw - need for mw, need in zip(others, demand, strict=True)),
+        "hourly_residual_index": [rounded(index, INDEX_PLACES) for index in map(truediv, others, demand)],
+        "margin_mw": rounded_all(map(sub, others, demand)),
     }
 
 
 def _without(market: Megawatts, part: Megawatts) -> Megawatts:
-    return tuple(whole - mw for whole, mw in zip(market, part, strict=True))
+    return tuple(map(sub, market, part))
 
 
 def domestic_plants(inputs: PivotalInputs, trace: Trace) -> list[DeclaredPlant]:
