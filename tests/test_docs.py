@@ -36,7 +36,7 @@ def shell_environment(tmp_path_factory):
             exported |= re.findall(r"^export (\w+)=(\S+)", line)
         inherited = {name: value for name, value in os.environ.items() if not re.match("DATABASE_URL|VEEDOR_", name)}
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        yield inherited | exported | {"PATH": path, "VEEDOR_DATA_DIR": str(data_dir), "no_proxy": "127.0.0.1"}
+        yield inherited | exported | {"PATH": path, "no_proxy": "127.0.0.1"}
 
 
 def test_every_command_shown_works(shell_environment, tmp_path, request, subtests):

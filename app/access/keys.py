@@ -15,7 +15,7 @@ from app.access.callers import Caller, Context, Role
 from app.database.access_tables import key_events
 from app.database.tables import api_keys
 from app.market.datasets.registry import Agent
-from app.market.names import Names
+from app.market.registry import names_ever_registered
 from app.rules.calendar import ONE_DAY, Moment
 from app.rules.faults import Conflict, NotFound, invalid, refuse
 from app.rules.model import Model, Name, Text
@@ -120,7 +120,7 @@ def create_key(context: Context, role: Role, agent: str | None = None, name: str
 
 def _registered_agent(context: Context, agent: str) -> tuple[str, list[str]]:
     """The agent as the registry spells it, or as given and with a warning."""
-    known = Names({name: name for _, name in context.market().dated(Agent)})
+    known = names_ever_registered(context.market(), Agent)
     if found := known.find(agent):
         return found, []
     near = f" Near: {', '.join(known.near(agent))}." if known.near(agent) else ""

@@ -18,7 +18,7 @@ from starlette.exceptions import HTTPException
 from app.access.callers import Forbidden
 from app.access.credentials import IssuerUnavailable, Unauthenticated
 from app.rules.catalogue import RULES
-from app.rules.faults import Conflict, Fault, NotFound, Outdated, Refusal, field_fault
+from app.rules.faults import Conflict, Fault, NotFound, Outdated, Refusal, field_fault, real_errors
 from app.rules.model import Model
 
 MEDIA_TYPE = "application/problem+json"
@@ -95,7 +95,7 @@ async def _handle(_request: Request, error: Exception) -> Response:
         case Refusal():
             return refusal_problem(error.faults)
         case RequestValidationError():
-            return refusal_problem([_request_fault(detail) for detail in error.errors()])
+            return refusal_problem([_request_fault(detail) for detail in real_errors(error.errors())])
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
         case Unauthenticated():

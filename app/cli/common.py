@@ -59,12 +59,17 @@ def leave_in_order(status: int = 1) -> None:
             signal.signal(request, lambda *_: sys.exit(status))
 
 
+def _require_database(data_dir: Path) -> None:
+    if not database_url() and not holds_database(data_dir):
+        fail(f"There is no database in {data_dir}. Give its folder with --data-dir, or set DATABASE_URL.")
+
+
 @contextmanager
 def open_as_it_is(data_dir: Path, *, existing: bool = True) -> Iterator[Engine]:
     """Without migrating it or making a key, and so without signing anything."""
     leave_in_order()
-    if existing and not database_url() and not holds_database(data_dir):
-        fail(f"There is no database in {data_dir}. Give its folder with --data-dir, or set DATABASE_URL.")
+    if existing:
+        _require_database(data_dir)
     with reported_errors(), open_database(database_url(), data_dir, migrating=False) as engine, explained_errors():
         yield engine
 
@@ -83,9 +88,13 @@ def _inherited_by_children(keyring: Keyring) -> Iterator[None]:
 
 
 @contextmanager
-def open_service(data_dir: Path, *, embedded: bool = False, stopped_status: int = 1) -> Iterator[Service]:
+def open_service(
+    data_dir: Path, *, existing: bool = False, embedded: bool = False, stopped_status: int = 1
+) -> Iterator[Service]:
     """With `embedded`, the settings are ignored: the database and the audit key are the folder's own."""
     leave_in_order(stopped_status)
+    if existing:
+        _require_database(data_dir)
     keyring = Keyring(data_dir / "audit") if embedded else keyring_for(data_dir)
     with reported_errors(), open_database(None if embedded else database_url(), data_dir) as engine:
         service = Service(engine, keyring=keyring)

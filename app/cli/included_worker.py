@@ -15,16 +15,21 @@ from app.database.engine import connect
 
 # The service starts first, and a worker that keeps dying does not spin.
 START_AFTER_SECONDS = 1
+RETRY_AFTER_SECONDS = 30
 _log = logging.getLogger(__name__)
 
 
 def _supervise(orders: bytes, stopping: threading.Event, patience: int) -> None:
     while not stopping.wait(START_AFTER_SECONDS):
-        # In a group of its own, so that Ctrl-C reaches only the service, which then stops it in order.
         line = [sys.executable, "-P", "-m", __name__]
-        with subprocess.Popen(
-            line, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0
-        ) as child:
+        try:
+            # In a group of its own, so that Ctrl-C reaches only the service, which then stops it in order.
+            child = subprocess.Popen(line, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0)
+        except OSError as error:
+            _log.error("The included worker cannot be started, so jobs wait: %s", error)
+            stopping.wait(RETRY_AFTER_SECONDS)
+            continue
+        with child:
             assert child.stdin
             with suppress(BrokenPipeError):
                 child.stdin.write(orders)

@@ -128,7 +128,7 @@ def recompute(
     from app.jobs.recomputation import Recomputation, start_recomputation
 
     request = _request(Recomputation, {"from": first, "to": last, "kinds": kinds, "only_stale": stale})
-    with open_service(data_dir) as service:
+    with open_service(data_dir, existing=True) as service:
         with service.begin(DISPATCHER) as context:
             job = start_recomputation(context, request)
         _follow(service, job.id, wait)
@@ -150,7 +150,7 @@ def study(
 
     changes = {"parameters": _pairs("--parameter", parameter), "readings": _pairs("--reading", reading)}
     request = _request(Study, {"from": first, "to": last, "kinds": kinds, "name": name, **changes})
-    with open_service(data_dir) as service:
+    with open_service(data_dir, existing=True) as service:
         with service.begin(DISPATCHER) as context:
             job = start_study(context, request)
         _follow(service, job.id, wait)
@@ -163,7 +163,7 @@ def list_latest(
     """The latest jobs: id, type, status, days finished and author."""
     from app.jobs.records import list_jobs
 
-    with open_service(data_dir) as service, service.begin(DISPATCHER) as context:
+    with open_service(data_dir, existing=True) as service, service.begin(DISPATCHER) as context:
         for job in list_jobs(context, limit=limit):
             days = f"{job.finished_days}/{'?' if job.total_days is None else job.total_days}"
             print(f"{job.id}  {job.type:13}  {job.status:9}  {days:>9}  {job.created_by.name}")
@@ -172,7 +172,7 @@ def list_latest(
 @job_commands.command("wait")
 def wait_for_job(job_id: JobId, data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Show a job's progress until it ends, and print its result."""
-    with open_service(data_dir) as service:
+    with open_service(data_dir, existing=True) as service:
         _follow(service, job_id)
 
 
@@ -181,6 +181,6 @@ def cancel(job_id: JobId, data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Stop a job. Its finished days stay."""
     from app.jobs.records import cancel_job
 
-    with open_service(data_dir) as service, service.begin(DISPATCHER) as context:
+    with open_service(data_dir, existing=True) as service, service.begin(DISPATCHER) as context:
         job = cancel_job(context, job_id)
     print(f"Cancelled after {job.finished_days} days.")

@@ -65,7 +65,7 @@ def list_keys(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """List every key by its id, the oldest first."""
-    with open_service(data_dir) as service, service.begin(OPERATOR) as context:
+    with open_service(data_dir, existing=True) as service, service.begin(OPERATOR) as context:
         found = keys.list_keys(context)
     if as_json:
         print(TypeAdapter(list[keys.KeyView]).dump_json(found, indent=1).decode())
@@ -89,7 +89,7 @@ def rotate(
     """Print a new key for the same holder, by default with the same lifetime, and end the old one."""
     old = _key_id(key_id)
     rotation = _checked(keys.Rotation, overlap_minutes=overlap_minutes, expires_at=expires_at, valid_days=valid_days)
-    with open_service(data_dir) as service, service.begin(OPERATOR) as context:
+    with open_service(data_dir, existing=True) as service, service.begin(OPERATOR) as context:
         new = keys.rotate_key(context, old, rotation)
     _show(new)
 
@@ -100,6 +100,6 @@ def revoke(
 ) -> None:
     """Stop a key at once, in every process and for good."""
     old, revocation = _key_id(key_id), _checked(keys.Revocation, reason=reason)
-    with open_service(data_dir) as service, service.begin(OPERATOR) as context:
+    with open_service(data_dir, existing=True) as service, service.begin(OPERATOR) as context:
         key = keys.revoke_key(context, old, revocation)
     print(f"The key {key.id} of {key.name} is revoked.")

@@ -1,8 +1,10 @@
 """`veedor serve`."""
 
 import logging
+import shlex
 import socket
 from contextlib import nullcontext, suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -24,7 +26,7 @@ def _bind(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _demo_greeting(service: Service, url: str) -> str:
+def _demo_greeting(service: Service, url: str, data_dir: Path) -> str:
     from app.demo.fleet import AGENTS
     from app.demo.load import load_demo
     from app.rules.calendar import ONE_DAY
@@ -37,6 +39,7 @@ def _demo_greeting(service: Service, url: str) -> str:
             f"The demo market is synthetic, and runs from {demo.first_day} to {demo.last_day}.",
             f"The agent's key is for {AGENTS[0]}. Paste these into another terminal:\n",
             f"export URL={url}",
+            f"export VEEDOR_DATA_DIR={shlex.quote(str(data_dir.resolve()))}",
             f"export DAY={demo.last_day - 2 * ONE_DAY}",
             *(f"export {role.upper()}_KEY={key}" for role, key in keys.items()),
         ]
@@ -69,7 +72,11 @@ def serve(
         suppress(KeyboardInterrupt),
     ):
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        greeting = _demo_greeting(service, url) if demo else "Create a key with `veedor keys create --role dispatch`."
+        greeting = (
+            _demo_greeting(service, url, data_dir)
+            if demo
+            else "Create a key with `veedor keys create --role dispatch`."
+        )
         server = Server(create_app(service, settings))
         listener.listen(server.config.backlog)
         print(f"Veedor is at {url}\n{greeting}", flush=True)

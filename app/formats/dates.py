@@ -106,3 +106,12 @@ class Dates:
         if (day := self.day(cell)).day != 1:
             raise ValueError(f"{quoted(cell)} is neither a month like 2021-06 nor a month's first day")
         return day
+
+
+def is_date(cell: str) -> bool:
+    """Under either order, and whether of a moment, a day or a month."""
+    for dates in (Dates((), "day-first"), Dates((), "month-first")):
+        for read in (dates.moment, dates.month):
+            with suppress(ValueError):
+                return bool(read(cell))
+    return False

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from app.formats.dates import Dates
 from app.formats.limits import MOST_FAULTS
@@ -50,6 +51,7 @@ class OfferFile:
     lines: list[OfferLine]
     faults: list[Fault]
     """Of the lines that could not be read, which are left out."""
+    notes: list[Fault]
 
 
 def _header_day(row: Row, written: str, dialect: Dialect, faults: list[Fault]) -> date | None:
@@ -72,6 +74,11 @@ def _offer_line(row: Row, agent: str, notation: Numbers, faults: list[Fault]) ->
         faults.append(row.fault("invalid", f"{name} {row.cells[1]} has {len(values)} values, and must have {expected}"))
     numbers = notation.after(row, 2, faults) if has_numbers else []
     return OfferLine(row, agent, name, tag, int(numbered[2]) if numbered else None, numbers)
+
+
+def _has_xm_spacing(rows: list[Row]) -> bool:
+    """XM puts two empty lines before each block and after the last. A file typed by hand often has no last line end."""
+    return any(AGENT_LINE.match(row.cells[0]) and row.line - before.line > 2 for before, row in pairwise(rows))
 
 
 def _may_be_cut(last: Row) -> bool:
@@ -113,12 +120,16 @@ def read_offer_lines(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:
         else:
             line = _offer_line(row, agent, notation, faults)
             lines += [line] if len(faults) == earlier else []
+    notes = []
     if table.final_line_ends == 0 and _may_be_cut(rows[-1]):
-        cause = "the file stops in this line, with no line end: it looks truncated. If it is whole, add the line end"
-        faults.append(rows[-1].fault("truncated", cause))
+        cause = "the file stops in this line, with no line end"
+        if len(rows[-1].cells) == 3 and not _has_xm_spacing(rows):
+            notes.append(rows[-1].fault("may-be-truncated", f"{cause}; check that its value is whole"))
+        else:
+            faults.append(rows[-1].fault("truncated", f"{cause}: it looks truncated. If it is whole, add the line end"))
     elif AGENT_LINE.match(rows[-1].cells[0]):
         faults.append(rows[-1].fault("truncated", "the last agent has no lines: the file looks truncated"))
-    return OfferFile(day, agents, lines, faults)
+    return OfferFile(day, agents, lines, faults, notes)
 
 
 def read_offer_file(content: bytes, dialect: Dialect = UNSTATED) -> OfferFile:

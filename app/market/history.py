@@ -1,13 +1,13 @@
 """Revisions as callers read them: with their number, their submission and when they became known."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import ARRAY, BigInteger, ColumnElement, Connection, any_, exists, literal, select, tuple_
 
-from app.database.tables import revisions, submissions
+from app.database.tables import files, revisions, submissions
 from app.market.datasets import DATASETS
 from app.market.records import Record, readable, subject_of
 from app.market.snapshot import Market
@@ -51,6 +51,7 @@ class Selection:
     after: int | None = None
 
 
+LATER_BATCH = 5000
 _ORDER = (revisions.c.day, revisions.c.subject, revisions.c.id)
 
 
@@ -75,7 +76,7 @@ def revisions_numbered(connection: Connection, numbers: Sequence[int]) -> list[S
     return _read(connection, [_among(numbers)], None)
 
 
-def select_revisions(market: Market, dataset: type[Record], selection: Selection, limit: int) -> list[StoredRevision]:
+def _select(market: Market, dataset: type[Record], selection: Selection, limit: int) -> list[StoredRevision]:
     def date_of(day: date) -> date:
         return month_of(day) if dataset.SPAN == "month" else day
 
@@ -105,7 +106,22 @@ def select_revisions(market: Market, dataset: type[Record], selection: Selection
     return _read(market.connection, conditions, limit)
 
 
+def each_revision(market: Market, dataset: type[Record], selection: Selection, wanted: int) -> Iterator[StoredRevision]:
+    """In order, and read in batches. The first is of the size that the caller expects to need."""
+    while batch := _select(market, dataset, selection, wanted):
+        yield from batch
+        if len(batch) < wanted:
+            return
+        selection, wanted = replace(selection, after=batch[-1].id), LATER_BATCH
+
+
 def imported_from(connection: Connection, numbers: Sequence[int], file_format: str) -> set[int]:
     """Which of these revisions came in a file of that format."""
     query = select(revisions.c.id).join(submissions).where(_among(numbers), submissions.c.format == file_format)
     return set(connection.scalars(query))
+
+
+def files_of(connection: Connection, numbers: Sequence[int]) -> list[bytes]:
+    """What was sent in the submissions that these revisions came in."""
+    digests = select(submissions.c.file_sha256).join(revisions).where(_among(numbers))
+    return list(connection.scalars(select(files.c.content).where(files.c.sha256.in_(digests)))) if numbers else []

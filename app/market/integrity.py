@@ -12,7 +12,6 @@ from app.market.datasets.settings import RegimePeriod, RulePeriod, covers
 from app.market.datasets.system import RationingCurvePoint
 from app.market.registry import Registry, RegistryDay
 from app.market.snapshot import Market
-from app.rules.calendar import ONE_DAY
 from app.rules.faults import Fault, field_faults, invalid, refuse
 from app.rules.graphs import in_dependency_order
 from app.rules.intervention.rationing_curve import RationingCurve
@@ -59,6 +58,7 @@ def _curve_faults(market: Market, changes: Sequence[Change]) -> Iterator[Fault]:
 
 
 def _record_faults(market: Market, change: Change) -> Iterator[Fault]:
+    is_demo = market.is_synthetic(change.record.dated)
     match record := change.record:
         case RegimePeriod():
             term = market.records(RulePeriod, record.first_day).get(CREG_2016_QMAX.id)
@@ -67,13 +67,12 @@ def _record_faults(market: Market, change: Change) -> Iterator[Fault]:
                     f"the regime would start on {record.first_day}, outside the recorded term of {CREG_2016_QMAX.id}"
                 )
                 yield change.fault("outside-term", f"{cause}; write the term to rule-periods first")
-        case RulePeriod(rule=CREG_2016_QMAX.id, extended_by=None) if record.dated > market.earliest_seen_from(
-            record.dated
-        ):
-            if first := market.records(RulePeriod, record.dated - ONE_DAY).get(record.rule):
-                cause = (
-                    f"a term from {first.valid_from} is recorded; name the extending act in extended_by, or withdraw it"
-                )
+        case RulePeriod(rule=CREG_2016_QMAX.id):
+            stored = market.dated(RulePeriod, market.earliest_seen_from(record.dated)).values()
+            same_market = (r.record for r in stored if r and market.is_synthetic(r.record.dated) == is_demo)
+            first, *later = (term for term in same_market if term.rule == record.rule)
+            if any(term.extended_by is None for term in later):
+                cause = f"after the term from {first.valid_from}, another must name the extending act in extended_by"
                 yield change.fault("outside-term", cause)
         case Discharge() if record.subject not in market.on(CascadeLink, record.day):
             yield change.fault("no-cascade", f"{record.plant} does not discharge into {record.downstream_plant}")

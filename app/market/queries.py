@@ -32,3 +32,4 @@ HISTORY_OF_SUBJECT = f"""
 """
 # Equal only for the same set of revisions. The transaction id tells them from ones that were rolled back.
 EDITION = f"SELECT count(*), max(id) AS last, max(xmin::text::bigint) AS writer FROM revisions WHERE {_WITHIN}"
+SUBJECTS_AMONG = f"SELECT DISTINCT subject FROM revisions WHERE {_WITHIN} AND subject = ANY(%(subjects)s)"

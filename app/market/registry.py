@@ -84,3 +84,10 @@ class Registry:
         for later in self._dates[bisect_right(self._dates, day) :]:
             if self._market.is_synthetic(later) == self._market.is_synthetic(day):
                 yield self.on(later)
+
+
+def names_ever_registered(market: Market, dataset: type[RegistryEntry]) -> Names:
+    """On any day. A plant's former name stands for it, unless it was a plant's own."""
+    entries = [revision.record for revision in market.dated(dataset).values() if revision]
+    former = {name: entry.subject for entry in entries for name in getattr(entry, "former_names", ())}
+    return Names(former | {entry.subject: entry.subject for entry in entries})

@@ -162,6 +162,12 @@ class Market:
             (row.day, row.subject): row for row in reversed(self._rows(queries.LATEST_PER_DATE, dataset, first, last))
         }
 
+    def written_about(self, dataset: type[Record], subjects: list[str], first: date, last: date) -> set[str]:
+        """Those with any revision in a range. It is for warnings, so it is left out of `reads`."""
+        values = {"dataset": dataset.DATASET, "first": max(first, self.earliest_seen_from(last)), "last": last}
+        values |= {"known": self.known, "subjects": subjects}
+        return {row[0] for row in driver_rows(self.connection, queries.SUBJECTS_AMONG, values)} if subjects else set()
+
     def first_start_stop_offer(self, declared: Configuration, since: date) -> Revision[StartStopPrice] | None:
         """The earliest price in dollars for that configuration, on a day on which that fuel was declared."""
         first = max(since, self.earliest_seen_from(declared.day))

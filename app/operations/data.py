@@ -1,6 +1,7 @@
 """Writing and reading any dataset as records."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from pydantic_core import to_json
@@ -8,7 +9,7 @@ from pydantic_core import to_json
 from app.access.callers import Context
 from app.access.disclosure import Viewer
 from app.market.changes import Change
-from app.market.history import Selection, select_revisions
+from app.market.history import Selection, StoredRevision, each_revision, revisions_numbered
 from app.market.records import Record
 from app.operations.submissions import Origin, Submitted, Terms, lock_market, submit
 from app.rules.faults import invalid, refuse
@@ -40,10 +41,17 @@ def write_together(context: Context, records: Sequence[Record], reason: str, ass
 
 def read_records(context: Context, dataset: type[Record], selection: Selection, limit: int) -> dict[str, Any]:
     market, viewer, asked_day = context.market(), Viewer(context), selection.day or selection.last or context.today
-    page = select_revisions(market, dataset, selection, limit + 1)
+
+    def readable(revision: StoredRevision) -> bool:
+        return type(revision.record) is dataset and viewer.may_read(revision.record, asked_day)
+
+    # Filtered before it is paged, or a cursor would tell which of a rival's records exist.
+    if selection.after and not any(map(readable, revisions_numbered(context.connection, [selection.after]))):
+        refuse([invalid("after", "is not the `next` of a page of this read")])
+    page = list(islice(filter(readable, each_revision(market, dataset, selection, limit + 1)), limit + 1))
     return {
         "dataset": dataset.DATASET,
         "last_submission": market.known,
-        "revisions": [revision.document() for revision in page[:limit] if viewer.may_read(revision.record, asked_day)],
+        "revisions": [revision.document() for revision in page[:limit]],
         "next": page[limit - 1].id if len(page) > limit else None,
     }

@@ -12,6 +12,8 @@ from app.rules.faults import Fault, NotFound
 from app.rules.model import Model
 
 OFFER_FILE = "ofei"
+# It follows the dataset in the format of an imported table.
+TABLE = "-table"
 
 
 class Replaced(Model):

@@ -20,7 +20,7 @@ from app.market.store import Effect, append_revisions, effects_of
 from app.operations import writers
 from app.operations.dcm_review import review_dcm
 from app.operations.plausibility import price_warnings
-from app.operations.receipts import OFFER_FILE, Receipt, Replaced, find_receipts
+from app.operations.receipts import OFFER_FILE, TABLE, Receipt, Replaced, find_receipts
 from app.rules.faults import Conflict, Fault, Outdated
 
 
@@ -87,9 +87,10 @@ def retried(context: Context, origin: Origin, terms: Terms) -> Submitted | None:
     return None
 
 
-def _already_stored(context: Context, origin: Origin) -> Receipt | None:
-    same_bytes = reversed(find_receipts(context, submissions.c.file_sha256 == sha256(origin.content)))
-    return next((r for r in same_bytes if _is_same(r, origin) and r.submitted_by.agent == context.caller.agent), None)
+def _already_stored(context: Context, origin: Origin) -> list[Receipt]:
+    """The earliest first."""
+    same_bytes = find_receipts(context, submissions.c.file_sha256 == sha256(origin.content))
+    return [r for r in same_bytes if _is_same(r, origin) and r.submitted_by.agent == context.caller.agent]
 
 
 def _replaced(context: Context, effects: Sequence[Effect], based_on: int | None) -> list[Replaced]:
@@ -103,9 +104,10 @@ def _replaced(context: Context, effects: Sequence[Effect], based_on: int | None)
 
 
 def _routine(context: Context, effects: Sequence[Effect], origin: Origin) -> set[int | None]:
-    """Of the submissions that these effects replace, the earlier files of this kind that were no one's correction."""
+    """Of the submissions that these effects replace, the other versions of this whole file. A table has none."""
     replaced = {effect.replaces for effect in effects} - {None}
-    earlier = find_receipts(context, submissions.c.id.in_(replaced)) if replaced and origin.options is not None else []
+    has_versions = origin.options is not None and not origin.format.endswith(TABLE)
+    earlier = find_receipts(context, submissions.c.id.in_(replaced)) if replaced and has_versions else []
     return {None} | {r.id for r in earlier if r.format == origin.format and not r.reason and not r.submitted_by.agent}
 
 
@@ -137,12 +139,15 @@ def _store(context: Context, market: Market, changes: Sequence[Change], origin: 
     effects = effects_of(market, changes, terms.assumed)
     routine, earlier = _routine(context, effects, origin), _already_stored(context, origin)
     kept: list[Fault] = []
-    if earlier and earlier.options == origin.options and not (terms.reason or context.caller.agent):
+    routine |= {receipt.id for receipt in earlier}
+    if earlier and origin.options is not None and not (terms.reason or context.caller.agent):
         # Importing a folder again must not undo what was corrected meanwhile.
-        kept += _corrections_kept([effect for effect in effects if effect.replaces not in routine])
-        effects = [effect for effect in effects if effect.replaces in routine]
+        since = {e.replaces for e in effects if (e.replaces or 0) > (earlier[0].id or 0)} - routine
+        kept += _corrections_kept([effect for effect in effects if effect.replaces in since])
+        effects = [effect for effect in effects if effect.replaces not in since]
     if earlier and not (effects or terms.idempotency_key or terms.dry_run):
-        return Submitted(earlier.model_copy(update={"warnings": kept + earlier.warnings}), created=False)
+        warnings = kept + [warning for warning in earlier[-1].warnings if warning.code != "corrections-kept"]
+        return Submitted(earlier[-1].model_copy(update={"warnings": warnings}), created=False)
     replaces = _replaced(context, effects, terms.based_on)
     # A new version of XM's file explains itself, unless it overwrites a correction or what an agent sent.
     explains_itself = routine if origin.format == OFFER_FILE and not context.caller.agent else ()

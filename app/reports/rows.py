@@ -52,7 +52,7 @@ def _source(context: Context, selection: Selection, selected: SelectedDay, resul
 def _facts(context: Context, selection: Selection, days: Days) -> Iterator[DayFacts]:
     """Redacted first, so that no filter or sum ever meets what the caller may not read."""
     question = selection.question
-    filters = question.filters.items()
+    filters = selection.filters.items()
     for selected, result in zip(days, _results(context, question, days), strict=True):
         facts = question.report.facts(_source(context, selection, selected, result))
         yield selected, [fact for fact in facts if all(fact[name] in wanted for name, wanted in filters)]

@@ -6,7 +6,7 @@ transactions as a download takes.
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from importlib.metadata import version
@@ -23,7 +23,7 @@ from app.calculations.staleness import stale_among
 from app.calculations.store import find_calculations
 from app.database.tables import calculations, revisions
 from app.market.datasets.registry import Agent, AgentControl, Plant, Representation
-from app.market.names import Names
+from app.market.registry import names_ever_registered
 from app.market.snapshot import Market
 from app.oversight.desk import CaseView, list_cases
 from app.reports.catalogue import REPORTS
@@ -91,6 +91,8 @@ class SelectedDay:
 @dataclass(frozen=True)
 class Selection:
     question: Question
+    filters: Mapping[Filter, set[str]]
+    """With the names as the registry spells them. No ETag or cursor is made from these."""
     known: int
     """The last submission that the report sees."""
     days: list[SelectedDay]
@@ -160,21 +162,21 @@ def _last_representation(context: Context, known: int, days: Sequence[SelectedDa
     return number
 
 
-def _with_registered_names(context: Context, question: Question) -> Question:
+def _registered_names(context: Context, question: Question) -> dict[Filter, set[str]]:
     """A misspelt name must not look like an empty report. An agent is told nothing of the registry."""
-    faults, market = [], Market(context.connection)
+    faults, found = [], {}
     for field, wanted in question.filters.items():
-        names = Names({name: name for _, name in market.dated(Plant if field == "plant" else Agent)})
-        question = replace(question, **{field: [names.find(name) or name for name in wanted]})  # type: ignore[arg-type]
+        names = names_ever_registered(Market(context.connection), Plant if field == "plant" else Agent)
+        found[field] = {names.find(name) or name for name in wanted}
         for name in (name for name in wanted[:MOST_NAMES_CHECKED] if not names.find(name) and not context.caller.agent):
             near = f"; near: {', '.join(names.near(name))}" if names.near(name) else ""
             faults.append(invalid(field, f"{name} is not in the registry{near}"))
     refuse(faults)
-    return question
+    return found
 
 
 def select_days(context: Context, question: Question) -> Selection:
-    question = _with_registered_names(context, question) if question.filters else question
+    filters = _registered_names(context, question)
     current = _current_rows(context, question)
     # Read second, so that no calculation is newer than the market that it is checked against.
     known = context.market().known
@@ -182,4 +184,6 @@ def select_days(context: Context, question: Question) -> Selection:
     for _, month in groupby(current, lambda row: month_of(row.day)):
         days += _select_month(context, question.report, known, list(month))
     named_in_result = question.report.reads != "result"
-    return Selection(question, known, days, None if named_in_result else _last_representation(context, known, days))
+    return Selection(
+        question, filters, known, days, None if named_in_result else _last_representation(context, known, days)
+    )

@@ -1,6 +1,6 @@
 """Why something was refused, in a form that names the place and the cause."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -77,5 +77,11 @@ def field_fault(error: Mapping[str, Any]) -> Fault:
     return Fault(code="invalid", message=f"{path}: {cause}" if path else cause, field=path or None)
 
 
+def real_errors(errors: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """Pydantic also calls a list too short when it has dropped the items that are wrong."""
+    holders = {tuple(error["loc"][:depth]) for error in errors for depth in range(len(error["loc"]))}
+    return [error for error in errors if error["type"] != "too_short" or tuple(error["loc"]) not in holders]
+
+
 def field_faults(error: ValidationError, *prefix: str | int) -> list[Fault]:
-    return [field_fault({**detail, "loc": (*prefix, *detail["loc"])}) for detail in error.errors()]
+    return [field_fault({**detail, "loc": (*prefix, *detail["loc"])}) for detail in real_errors(error.errors())]

@@ -277,3 +277,16 @@ def test_a_lasting_declaration_is_open_only_for_the_days_that_are_published(mark
     assert rival.records("minimum-volumes", day=DAY) == rival.records("minimum-volumes", to="2024-03-31") == [volume]
     assert rival.records("minimum-volumes", day="2024-04-11") == rival.records("minimum-volumes") == []
     assert market.agent(VICTIM).records("minimum-volumes", day="2024-04-11") == [volume]
+
+
+def test_a_cursor_tells_nothing_of_a_rivals_records(market):
+    rival = market.agent("COSTA")
+    market.dispatch.write("offers", {"day": "2024-03-13", "plant": "BAJO", "offer_price": 151515})
+    assert rival.read("/data/offers", subject="BAJO", limit=1)["next"] is None
+    first = rival.read("/data/offers", limit=1)
+    last = rival.read("/data/offers", limit=1, after=first["next"])
+    assert ([page["revisions"][0]["subject"] for page in (first, last)], last["next"]) == (["CARBON", "RIO"], None)
+
+    hidden = market.dispatch.read("/data/offers", subject="BAJO")["revisions"][0]["revision"]
+    refusals = [rival.expect(422, "GET", f"/data/offers?after={number}") for number in (hidden, 99_999)]
+    assert refusals[0] == refusals[1]

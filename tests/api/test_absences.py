@@ -40,3 +40,13 @@ def test_a_level_that_could_open_a_redispatch(market):
     awaited = [{"reservoir": "LAGO A", "plant": "ALTO", "agent": "ANDES"}]
     assert market.agent("ANDES").read(f"/days/{DAY}")["awaited_levels"] == awaited
     assert market.agent("COSTA").read(f"/days/{DAY}")["awaited_levels"] == []
+
+
+def test_a_unit_that_falls_silent(market):
+    without = BLOCKS | {"ANDES": [line for line in BLOCKS["ANDES"] if "ALTO2" not in line]}
+    (warning,) = market.dispatch.create("/imports/ofei", content=offer_file(DAY, without))["warnings"]
+    assert (warning["code"], "availability for ALTO2" in warning["message"]) == ("withdrawn-declarations", True)
+    for day, expected in ((DAY, [["ALTO"]]), (NEXT, [["ALTO"]]), ("2024-03-20", [])):
+        market.dispatch.post("/imports/ofei", content=offer_file(day, without))
+        market.dispatch.write("demand", {"day": day, "demand_mw": 100})
+        assert warned(market.dispatch.create(f"/days/{day}/predispatch"), "nothing-declared") == expected

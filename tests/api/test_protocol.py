@@ -23,3 +23,10 @@ def test_a_request_that_cannot_be_parsed_gets_a_problem_document(live_server, re
         response.begin()
         assert (response.status, response.getheader("content-type")) == (status, "application/problem+json")
         assert json.loads(response.read())["status"] == status
+
+
+def test_a_list_whose_only_item_is_wrong_is_not_also_called_empty(veedor):
+    plant = {"plant": "A", "useful_volume_mwh": 1000, "inflow_mwh": -1}
+    for plants, field in (([plant], "inputs.plants[0].inflow_mwh"), ([], "inputs.plants")):
+        faults = veedor.dispatch.refused("/scenarios/max-daily-quantity", {"inputs": {"plants": plants}})
+        assert [fault["field"] for fault in faults] == [field]

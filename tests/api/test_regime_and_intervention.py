@@ -115,8 +115,9 @@ def test_the_regime_ends_with_the_six_month_term_unless_that_is_extended(market)
     dispatch.create("/data/max-quantity-regimes", regime)
     assert [dispatch.read(f"/days/{day}")["max_quantity_regime"] for day in ("2024-03-11", DAY)] == [True, False]
 
-    again = {"rule": "creg-2016-qmax", "valid_from": DAY, "reason": "Still dry."}
-    assert "name the extending act" in dispatch.refused("/data/rule-periods", {"records": [again]})[0]["message"]
+    for since in ("2023-01-01", DAY):
+        again = {"rule": "creg-2016-qmax", "valid_from": since, "reason": "Still dry."}
+        assert "name the extending act" in dispatch.refused("/data/rule-periods", {"records": [again]})[0]["message"]
     longer = {"rule": "creg-2016-qmax", "valid_from": "2023-09-12", "valid_to": "2024-06-30", "reason": "Still dry."}
     assert "ends on 2024-03-11" in dispatch.refused("/data/rule-periods", {"records": [longer]})[0]["message"]
     dispatch.write("rule-periods", longer | {"extended_by": "An extending resolution"})

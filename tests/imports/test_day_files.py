@@ -131,3 +131,9 @@ def test_another_spelling_never_registers_a_twin(market):
     assert market.dispatch.records("units", subject="N2")[0]["plant"] == "EL NIÑO"
     assert market.dispatch.create("/imports/agents", content="agente\nandes\n")["stored"] == {"agents": 1}
     assert "andes" not in {record["agent"] for record in market.dispatch.records("agents")}
+
+
+def test_a_file_typed_by_hand_may_end_without_a_line_end(market):
+    typed = "\n".join(["AGENTE: COSTA", hourly("RIO1", "D", 100), "RIO, P, 95000"])
+    receipt = market.agent("COSTA").create(f"/imports/ofei?day={NEXT}", content=typed)
+    assert [(warning["code"], warning["line"]) for warning in receipt["warnings"]] == [("may-be-truncated", 3)]

@@ -63,3 +63,11 @@ def test_an_offer_file_cut_between_two_agents_is_refused(veedor, xm):
     cut = whole[: whole.rindex(b"AGENTE", 0, len(whole) // 2)]
     assert veedor.dispatch.refused("/imports/ofei", content=cut)[0]["code"] == "truncated"
     veedor.dispatch.create("/imports/ofei?partial=true", content=cut)
+
+
+def test_no_cut_of_a_stored_offer_file_replaces_it(veedor, xm):
+    veedor.dispatch.create("/imports/registry", content=(xm / "registry.csv").read_bytes())
+    lines = (xm / "days" / "2021-06-14" / "OFEI0614.txt").read_bytes().splitlines(keepends=True)
+    veedor.dispatch.create("/imports/ofei", content=b"".join(lines))
+    for kept in (5, 23, 300, 916, len(lines) - 3):
+        assert veedor.dispatch.refused("/imports/ofei", content=b"".join(lines[:kept]))[0]["code"] == "truncated", kept

@@ -212,8 +212,11 @@ def test_a_row_sorted_above_the_header_is_never_taken_for_a_title(market):
         assert (fault["line"], "above the header" in fault["message"]) == (1, True), kind
 
 
-def test_a_quantity_in_a_title_is_not_the_unit_of_the_table(veedor):
-    for title, stored in [("Capacidad del SIN: 17.000 GWh", "1200"), ("Verano 2024 GWh", "1200000")]:
+def test_a_unit_after_a_number_in_a_title_settles_nothing(veedor):
+    for title in ("Capacidad del SIN: 17.000 GWh", "Semana 27 kWh", "GWh o kWh"):
+        (fault,) = veedor.dispatch.refused("/imports/summer-energy", content=f"{title}\nday,stored_energy\n{NEXT},12\n")
+        assert "give the option `unit`" in fault["message"]
+    for title, stored in [("Desde: 2024-03-01,Planta de 500 MW", "1200"), ("Verano 2024 GWh", "1200000")]:
         veedor.dispatch.create("/imports/summer-energy", content=f"{title}\nday,stored_energy\n{NEXT},1200\n")
         assert list(veedor.dispatch.records("summer-energy")[0].values()) == [NEXT, stored], title
 
@@ -232,3 +235,18 @@ def test_a_cell_in_error_is_not_an_empty_one_whatever_other_sheets_there_are(mar
 def test_a_month_is_read_as_excel_shows_it(veedor):
     veedor.dispatch.create("/imports/cee", content="mes;cee\nene-22;62500\ndic-99;30000\n")
     assert [record["month"][:7] for record in veedor.dispatch.records("cee")] == ["1999-12", "2022-01"]
+
+
+def test_a_table_imported_again_keeps_every_later_correction_whatever_its_options(veedor):
+    def send(rate, options="", status=201):
+        content = f"day,cop_per_usd\n{NEXT},{rate}\n"
+        receipt = veedor.dispatch.expect(status, "POST", f"/imports/exchange-rates{options}", content=content)
+        (revision,) = veedor.dispatch.read("/data/exchange-rates")["revisions"]
+        return revision["record"]["cop_per_usd"], revision["assumed"], list(notes(receipt))
+
+    send(3600, "?reason=First.")
+    assert send(3600, "?assumed=true") == ("3600", True, [])
+    send(3655)
+    for options in ("", "?decimal=point"):
+        assert send(3600, options, 200) == ("3655", False, ["corrections-kept"])
+    assert send(3600, "?reason=It was right.") == ("3600", False, [])

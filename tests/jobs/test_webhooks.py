@@ -105,6 +105,7 @@ def test_a_silent_receiver_and_a_broken_exchange_are_logged_as_failures(veedor, 
 
 
 def test_nothing_reaches_an_address_that_is_not_allowed(veedor, monkeypatch):
+    veedor.admin.write("agents", {"agent": "COSTA"})
     agent = veedor.agent("COSTA")
     with Receiver() as forbidden, Receiver(307, location=forbidden.url) as allowed:
         webhook = subscribe(veedor, agent, allowed.url)
@@ -138,6 +139,7 @@ def test_only_an_admin_allows_an_address_and_only_a_plain_one(veedor):
 
 
 def test_a_rival_learns_nothing_of_a_webhook_and_cannot_use_its_address(veedor):
+    veedor.admin.write("agents", {"agent": "COSTA"})
     owner, rival = veedor.agent("COSTA"), veedor.agent("ANDES")
     with Receiver() as receiver:
         unknown = rival.refused("/webhooks", {"url": receiver.url})
@@ -164,3 +166,10 @@ def test_the_secret_is_shown_once_is_in_no_record_or_log_and_is_erased(veedor, c
         assert written not in records + shown + caplog.text
     veedor.admin.expect(200, "POST", f"{path}/remove")
     assert sql(veedor.engine, "SELECT count(*) FROM webhook_senders") == 0
+
+
+def test_an_address_is_allowed_for_an_agent_as_the_registry_spells_it(market):
+    with Receiver() as receiver:
+        address = {"url": receiver.url, "role": "agent"}
+        assert market.admin.refused("/webhook-addresses", address | {"agent": "NADIE"})[0]["field"] == "agent"
+        assert market.admin.create("/webhook-addresses", address | {"agent": "costa"})["agent"] == "COSTA"

@@ -90,3 +90,10 @@ def test_a_cursor_counts_only_own_rows_and_anothers_opens_nothing(computed):
     assert (picked(first["rows"] + second["rows"], "plant"), second["next_cursor"]) == ([("ALTO",), ("PEÑÓN",)], None)
     borrowed = page(computed.dispatch, name, by="day", limit=3)["next_cursor"]
     assert ask(andes, name, by="day", cursor=borrowed).status_code == 409
+
+
+def test_an_etag_does_not_tell_that_two_spellings_name_a_rivals_plant(computed):
+    tags = {
+        ask(computed.agent(COSTA), "predispatch-generation", plant=name).headers["ETag"] for name in ("BAJO", "bajo")
+    }
+    assert len(tags) == 2

@@ -75,6 +75,7 @@ def test_price_setters_concentration_and_filters_follow_the_groups_of_each_day(t
     assert plants(group=ANDES, agent=COSTA) == ["13 RIO"]
     assert plants(plant=["BAJO", "RIO"]) == ["12 BAJO", "12 RIO", "13 BAJO", "13 RIO"]
     assert plants(plant="al to") == plants(plant="ALTO") != []
+    assert {row["plant"] for row in rows(dispatch, "predispatch-generation", plant="BRASA")} == {"BRASACC"}
     assert "near: ALTO" in ask(dispatch, "predispatch-generation", plant="ALTOS").json()["detail"]
 
 

@@ -42,9 +42,17 @@ def test_the_technical_minimum_is_asked_for_only_below_the_lower_minimum() -> No
     assert (fault.code, fault.field, fault.subject) == ("missing", "technical_minimum", "R")
 
 
-def test_the_1995_rule_needs_the_rationing_cost_and_the_technical_minimum() -> None:
-    inputs = {"plants": PLANTS, "reservoirs": [reservoir(45, lower_minimum=None, technical_minimum=None)]}
-    faults = faults_of(KIND, inputs, "creg-058-1995")
+def test_the_1995_rule_needs_the_rationing_cost_and_to_order_plants_the_technical_minimum() -> None:
+    alone = reservoir(45, lower_minimum=None, technical_minimum=None)
+    [row] = run(KIND, {"plants": PLANTS, "reservoirs": [alone], "rationing_cost": 10**7}, "creg-058-1995").result[
+        "plants"
+    ]
+    assert all(row["intervention_price"]) and not any(row["ordering_price"])
+    other = reservoir(45) | {
+        "reservoir": "S",
+        "plant": next(p["plant"] for p in PLANTS if p["plant"] != alone["plant"]),
+    }
+    faults = faults_of(KIND, {"plants": PLANTS, "reservoirs": [alone, other]}, "creg-058-1995")
     assert [fault.field for fault in faults] == ["rationing_cost", "technical_minimum"]
 
 

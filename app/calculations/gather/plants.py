@@ -9,10 +9,12 @@ from app.calculations.gathering import Document, Gathering
 from app.market.datasets.declarations import Availability, Offer, RaisedAvailability, UnitTest
 from app.market.datasets.registry import Plant, Representation, Unit
 from app.market.records import Record
+from app.rules.calendar import ONE_DAY
 from app.rules.model import Technology
 from app.rules.quantities import ZERO, hourly_total
 
 Megawatts = tuple[Decimal, ...]
+RECENTLY = 7 * ONE_DAY
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,22 @@ def offer_prices(gathering: Gathering, plants: dict[str, DeclaredPlant]) -> dict
         gathering.need(Availability)
     for name in sorted(prices.keys() - plants.keys()) if plants else ():
         lacks_availability(gathering, name)
-    entries = gathering.market.on(Plant, gathering.day)
+    _warn_of_silence(gathering, plants, prices)
+    return prices
+
+
+def _warn_of_silence(gathering: Gathering, plants: dict[str, DeclaredPlant], prices: dict[str, Decimal]) -> None:
+    market, day = gathering.market, gathering.day
+    entries, units = market.on(Plant, day), market.on(Unit, day)
     for name in sorted(entries.keys() - plants.keys() - prices.keys()):
         if entries[name].record.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK):
             text = f"{name} is in the registry but declared nothing for the day, so it counts as unavailable."
             gathering.warn("nothing-declared", text, name)
-    return prices
+    # The registry also holds the units of other years, so only one that has just fallen silent is named.
+    silent = [name for name in units.keys() - market.on(Availability, day).keys() if units[name].record.plant in plants]
+    for name in sorted(market.written_about(Availability, silent, day - RECENTLY, day)):
+        text = f"The unit {name} declared recently but not for the day, so it counts as unavailable."
+        gathering.warn("nothing-declared", text, units[name].record.plant)
 
 
 def lacks_availability(gathering: Gathering, plant: str) -> None:

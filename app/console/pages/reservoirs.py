@@ -88,7 +88,7 @@ def intervention_curve(values: Document, reference: str | None) -> list[tuple[De
     """From the values of an `intervention-price` step. With no POR to read, it stops where it would give POR away."""
     known = {name: Decimal(value) for name, value in values.items() if value is not None}
     if "CR1" not in known:
-        return [(known["MT"], known["PI"]), (known["MOS"], known["PI"])]
+        return [(known.get("MT", Decimal(0)), known["PI"]), (known["MOS"], known["PI"])]
     lower, first_cost = known["MOI"], known["CR1"]
     curve = [(known["MT"], known["CR2"])] if "MT" in known else []
     curve.append((lower, first_cost))

@@ -12,6 +12,8 @@ from app.access.callers import Caller, Context, Role
 from app.access.issuer_keys import secure_url
 from app.database.job_tables import webhook_addresses
 from app.jobs.webhooks.removals import hold_webhooks, record_removal, removed_at
+from app.market.datasets.registry import Agent
+from app.market.registry import names_ever_registered
 from app.rules.faults import Conflict, NotFound, invalid, refuse
 from app.rules.model import Model, Name
 
@@ -36,7 +38,7 @@ class Allowance(Model):
     role: Role
     """Who may subscribe with it."""
     agent: Name | None = None
-    """For the role `agent`: which one, as its keys name it."""
+    """For the role `agent`: which one."""
 
 
 class Address(Model):
@@ -75,6 +77,10 @@ def allow_address(context: Context, allowance: Allowance) -> Address:
     context.caller.require("allow an address", Role.ADMIN)
     if (allowance.role == Role.AGENT) != (allowance.agent is not None):
         refuse([invalid("agent", "an address names an agent if its role is agent, and only then")])
+    if allowance.agent:
+        agent = names_ever_registered(context.market(), Agent).find(allowance.agent)
+        refuse([] if agent else [invalid("agent", f"{allowance.agent} is not in the registry")])
+        allowance = allowance.model_copy(update={"agent": agent})
     hold_webhooks(context)
     if same := allowed_address(context, allowance.url, allowance.role, allowance.agent):
         raise Conflict(f"The address is already allowed, as {same.id}")

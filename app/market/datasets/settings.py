@@ -110,6 +110,8 @@ class RulePeriod(Standing):
     def _within_term(self) -> Self:
         if self.valid_to and self.valid_to < self.valid_from:
             raise ValueError("valid_to is before valid_from")
+        if self.last_day and self.last_day < self.valid_from:
+            raise ValueError(f"the six-month term ended on {self.last_day}, before valid_from")
         if self.valid_to and self._end_of_term and self.valid_to > self._end_of_term and not self.extended_by:
             raise ValueError(f"the six-month term ends on {self._end_of_term}; name the extending act in extended_by")
         if self.extended_by and not self.valid_to:

@@ -19,9 +19,14 @@ from app.rules.faults import Fault
 from app.rules.model import Technology
 
 _MEASURE_IN_TITLE = re.compile(r"(?i)(?:(?:cop|usd|us\$|\$|pesos)\s*/\s*)?\b[kmg]wh?\b")
-# "17.000 GWh" is a quantity, and says nothing of the table. A year or a date before a unit is not one.
+# After a number, as in "17.000 GWh", a unit may not be the table's. A year or a date is no such number.
 _QUANTITY_IN_TITLE = re.compile(r"(?i)(?<![\w.,/-])(?!(?:19|20)\d\d\s)\d[\d.,]{0,30}\s*(?:\S{1,5}\s*/\s*)?[kmg]wh?\b")
 _XM_MEASURES = {"MW": "kWh", "MWh": "kWh", "COP/MWh": "COP/kWh"}
+
+
+def _measures_like(measure: str, texts: Sequence[str]) -> set[str | None]:
+    """Those of the same dimension: prices, or else energy and power."""
+    return {split_measure(text)[1] for text in texts if ("/" in text) == ("/" in measure)}
 
 
 class Cells:
@@ -42,8 +47,9 @@ class Cells:
         self.dates = Dates((row.cell(n) for row in body for n in dated), dialect.dates)
         evidence = (row.cell(n) for row in body for n in (*numeric, *header.unused))
         self.numbers = Numbers((cell.rstrip("% ") if "%" in cell else cell for cell in evidence), dialect.decimal)
-        captions = (_QUANTITY_IN_TITLE.sub("", " ".join(row.cells)) for row in titles)
-        self._in_titles = {text for caption in captions for text in _MEASURE_IN_TITLE.findall(caption)}
+        caption = "\n;".join(" ".join(row.cells) for row in titles)
+        self._in_titles = _MEASURE_IN_TITLE.findall(_QUANTITY_IN_TITLE.sub("", caption))
+        self._after_numbers = _MEASURE_IN_TITLE.findall(" ".join(_QUANTITY_IN_TITLE.findall(caption)))
         self._scales: dict[tuple[str, str | None, str], Decimal] = {}
         self._measures: dict[str, set[str | None]] = {}
         self._highest: dict[str, Decimal] = {}
@@ -56,7 +62,7 @@ class Cells:
         if stated or not field.measure:
             return next(iter(stated), None)
         from_xm = "xm_code" in self._header.roles or simplified(self._header.text_of(field.name)).startswith("values")
-        titled = {split_measure(text)[1] for text in self._in_titles if ("/" in text) == ("/" in field.measure)}
+        titled = _measures_like(field.measure, self._in_titles)
         return (len(titled) == 1 and titled.pop()) or (_XM_MEASURES[field.measure] if from_xm else None)
 
     def _quantity(self, field: Field, column: Column, row: Row, cell: str) -> Decimal:
@@ -109,6 +115,12 @@ class Cells:
         return self._header.row.fault(code, cause, self._header.columns[field.name][0].number)
 
     def measure_faults(self) -> Iterator[Fault]:
+        for name, measures in self._measures.items():
+            field = self._fields[name]
+            titled = _measures_like(field.measure, [*self._in_titles, *self._after_numbers]) if field.measure else set()
+            if None in measures and titled - {field.measure, "MW", "MWh"}:
+                cause = f"{name} states no unit, and the title does not settle it; give the option `unit`"
+                yield self._about(field, "ambiguous-unit", cause)
         for field in self._unstated():
             if 0 < self._highest.get(field.name, 0) < LOWEST_PRICE:
                 cause = (

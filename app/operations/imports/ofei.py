@@ -9,21 +9,17 @@ from app.formats.ofei import OfferFile, read_offer_lines
 from app.formats.table import UNSTATED, Dialect, refuse_in_order
 from app.market.changes import Change
 from app.market.datasets.declarations import Offer, StartStopPrice
-from app.market.datasets.registry import Plant, Representation, Unit
+from app.market.datasets.registry import Plant, Unit
 from app.market.history import imported_from
+from app.market.records import Record
 from app.market.registry import Registry, RegistryDay
-from app.market.snapshot import Market
+from app.market.snapshot import Market, Revision
+from app.operations.imports.completeness import check_whole, withdrawal_warnings
 from app.operations.imports.offer_records import DECLARATIONS, OfferRecords
 from app.operations.receipts import OFFER_FILE
 from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 from app.rules.faults import Fault, Refusal, invalid, missing, refuse
-from app.rules.model import Technology
-
-# A cut between two lines leaves no mark. It is inferred in a whole market's file that lacks this share of the plants.
-WHOLE_MARKET_AGENTS = 5
-ABSENT_SHARE_OF_A_CUT_FILE = 0.2
-FEW_PLANTS = 3
 
 
 def _day_of(offers: OfferFile, day: date | None) -> date:
@@ -33,21 +29,6 @@ def _day_of(offers: OfferFile, day: date | None) -> date:
         return found
     refuse_in_order(offers.faults)
     raise Refusal([missing("day", "the file has no `Ofertas Iniciales para` header, so give the option `day`")])
-
-
-def _absent_plants(market: Market, day: date, offers: OfferFile, changes: list[Change]) -> Iterator[Fault]:
-    plants = market.records(Plant, day).values()
-    major = {p.plant for p in plants if p.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK)}
-    absent = sorted(major - {c.record.plant for c in changes if isinstance(c.record, Representation)})
-    tolerated = max(FEW_PLANTS, ABSENT_SHARE_OF_A_CUT_FILE * len(major))
-    if len(offers.agents) >= WHOLE_MARKET_AGENTS and len(absent) > tolerated:
-        cause = (
-            f"the file ends here and lacks {len(absent)} of the registry's {len(major)} offering plants: "
-            "it looks truncated. If it is meant to be, add ?partial=true"
-        )
-        refuse([offers.lines[-1].row.fault("truncated", cause)])
-    if absent:
-        yield Fault(code="absent-plants", message=f"These registered plants are not in the file: {', '.join(absent)}")
 
 
 def _tag_warnings(offers: OfferFile) -> Iterator[Fault]:
@@ -60,7 +41,7 @@ def _tag_warnings(offers: OfferFile) -> Iterator[Fault]:
         yield Fault(code="no-prices", message="The file has no offer prices (P lines); any stored ones are kept")
 
 
-def _dropped(market: Market, day: date, changes: list[Change], agents: set[str] | None) -> Iterator[Change]:
+def _dropped(market: Market, day: date, changes: list[Change], agents: set[str] | None) -> Iterator[Revision[Record]]:
     """What an earlier file had and this one has not. `agents` limits that to the blocks in a partial file."""
     present = {(type(change.record), change.record.subject) for change in changes}
     has_prices = any(dataset is Offer for dataset, _ in present)
@@ -74,9 +55,9 @@ def _dropped(market: Market, day: date, changes: list[Change], agents: set[str] 
     from_files = (
         imported_from(market.connection, [revision.id for revision in earlier], OFFER_FILE) if earlier else set()
     )
-    for record in (revision.record for revision in earlier if revision.id in from_files):
-        if agents is None or market.owner_of(record, day) in agents:
-            yield Change(record, withdraws=True)
+    for revision in (revision for revision in earlier if revision.id in from_files):
+        if agents is None or market.owner_of(revision.record, day) in agents:
+            yield revision
 
 
 def _require_own_block(
@@ -113,11 +94,14 @@ def import_offers(
     if context.caller.agent:
         _require_own_block(context.caller.agent, market, registry, day, offers, records)
     changes, _ = records.drafts.registered(context, market)
+    dropped = list(_dropped(market, day, changes, set(records.agents.values()) if partial else None))
     warnings = [
+        *offers.notes,
         *records.warnings,
         *_tag_warnings(offers),
-        *([] if partial else _absent_plants(market, day, offers, changes)),
+        *([] if partial else check_whole(market, day, content, offers, changes, dropped)),
+        *withdrawal_warnings(dropped),
     ]
-    changes += _dropped(market, day, changes, set(records.agents.values()) if partial else None)
+    changes += (Change(revision.record, withdraws=True) for revision in dropped)
     options = stated(dialect, partial=partial, register_minor_units=register_minor_units)
     return submit(context, market, changes, Origin(OFFER_FILE, content, day, warnings, options), terms)

@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Literal
 
 from app.access.callers import Context
+from app.formats.dates import is_date
+from app.formats.numbers import is_number
 from app.formats.table import UNSTATED, Dialect, Table, above_header, read_table, refuse_in_order
 from app.formats.text import Row, file_fault
 from app.formats.workbook import shows_percentages
@@ -17,6 +19,7 @@ from app.operations.imports.headers import Header, find_header
 from app.operations.imports.selection import Version, one_series, one_version
 from app.operations.imports.table_records import TableRecords
 from app.operations.imports.vocabulary import DECLARED_OFFER
+from app.operations.receipts import TABLE
 from app.operations.submissions import DEFAULT_TERMS, Origin, Submitted, Terms, lock_market, stated, submit
 from app.operations.writers import require_writer
 from app.rules.calendar import Day, month_of
@@ -60,8 +63,10 @@ def _is_data(dataset: type[Record], header: Header, row: Row) -> bool:
     cells = [
         (field, row.cell(c.number)) for field, columns in needed for c in columns if field.required or field.is_date
     ]
-    fits = [any(map(str.isdigit, cell)) if f.is_date or f.type in (Decimal, int) else bool(cell) for f, cell in cells]
-    return len(fits) > 1 and all(fits)
+    return len(cells) > 1 and all(
+        is_date(cell) if field.is_date else is_number(cell) if field.type in (Decimal, int) else cell
+        for field, cell in cells
+    )
 
 
 def _with_values(
@@ -129,5 +134,5 @@ def import_table(
         context, market, options.unknown == "skip" if options.unknown else not strict
     )
     warnings = [*notes, *cells.measure_notes(), *skipped]
-    origin = Origin(f"{dataset.DATASET}-table", content, day, warnings, stated(dialect, options))
+    origin = Origin(dataset.DATASET + TABLE, content, day, warnings, stated(dialect, options))
     return submit(context, market, changes, origin, terms)

@@ -36,9 +36,10 @@ class Result1995(Model):
 def _gaps(inputs: Inputs1995, reservoirs: Sequence[Governed]) -> Iterator[Fault]:
     if reservoirs and inputs.rationing_cost is None:
         yield missing("rationing_cost", "a plant is intervened")
-    for state in reservoirs:
+    # MT serves only to order the intervened plants.
+    for state in reservoirs if len({state.reservoir.plant for state in reservoirs}) > 1 else ():
         if state.reservoir.technical_minimum is None:
-            yield missing("technical_minimum", "the reservoir is intervened", state.reservoir.reservoir)
+            yield missing("technical_minimum", "several plants are intervened", state.reservoir.reservoir)
 
 
 def _company_prices(
@@ -72,10 +73,15 @@ def _company_prices(
 
 def _ordering_prices(state: Governed, prices: Prices, rationing_cost: Decimal, trace: Trace) -> Prices:
     reservoir = state.reservoir
-    upper, technical = reservoir.upper_minimum, reservoir.technical_minimum or ZERO
+    upper, technical = reservoir.upper_minimum, reservoir.technical_minimum
     by_period: dict[int, Decimal] = {}
     for (level, price), periods in periods_by_value(zip(state.levels, prices, strict=True)).items():
         if level is None or price is None:
+            continue
+        if technical is None:
+            text = f"The intervention price for {reservoir.reservoir} of {reservoir.plant}."
+            values = {"PI": price, "NE": level, "MOS": upper}
+            trace.step("intervention-price", ARTICLE, text, values, periods=periods, plants=[reservoir.plant])
             continue
         ordering = interpolate(level, (upper, price), (technical, rationing_cost))
         trace.step(

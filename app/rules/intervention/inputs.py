@@ -24,7 +24,7 @@ def check_limits(**lowest_first: Decimal | None) -> None:
 def check_report_time(day: Day, period: int | None, reported_at: Moment | None) -> None:
     measured_at = at(day, period or PERIODS)
     if reported_at and reported_at < measured_at:
-        raise ValueError(f"reported_at is before the level was measured, at {measured_at.isoformat()}")
+        raise ValueError(f"it is reported before the level was measured, at {measured_at.isoformat()}")
 
 
 class OfferingPlant(Model):
