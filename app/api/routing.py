@@ -9,7 +9,6 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
-from fastapi.security import HTTPBearer
 from starlette.datastructures import MutableHeaders
 from starlette.types import Receive, Scope, Send
 
@@ -24,11 +23,6 @@ from app.api.problems import PROBLEM_RESPONSES
 from app.rules.calendar import Moment
 from app.rules.faults import Fault, Refusal, invalid, refuse
 
-_bearer = HTTPBearer(
-    auto_error=False,
-    scheme_name="ApiKey",
-    description="A key from `veedor keys create`, or a token from the configured OIDC issuer.",
-)
 _PLACES = "veedor.places"
 
 
@@ -116,7 +110,6 @@ def keyed_router(tag: str) -> APIRouter:
         prefix="/v1",
         tags=[tag],
         route_class=KeyedRoute,
-        dependencies=[Depends(_bearer)],
         responses=PROBLEM_RESPONSES,
         generate_unique_id_function=lambda route: route.name,
     )

@@ -32,10 +32,21 @@ def _state_problems_once(document: dict[str, Any]) -> None:
                 operation["responses"][status] = {"$ref": f"#/components/responses/Problem{status}"}
 
 
+def _declare_keys(document: dict[str, Any]) -> None:
+    """`KeyedRoute` checks them. A dependency that only declared them would slow every request."""
+    description = "A key from `veedor keys create`, or a token from the configured OIDC issuer."
+    scheme = {"type": "http", "description": description, "scheme": "bearer"}
+    document["components"]["securitySchemes"] = {"ApiKey": scheme}
+    for path, item in document["paths"].items():
+        for operation in item.values() if path.startswith("/v1/") else ():
+            operation["security"] = [{"ApiKey": []}]
+
+
 def finish(document: dict[str, Any]) -> dict[str, Any]:
     _add_problem_schema(document["components"]["schemas"])
     _tidy_titles(document["components"]["schemas"])
     _state_problems_once(document)
+    _declare_keys(document)
     add_examples(document)
     add_walkthrough(document)
     return document

@@ -4,15 +4,16 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import UTC, date, datetime
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any, cast
 from uuid import UUID, uuid4
 
+from psycopg.rows import dict_row
 from pydantic_core import from_json, to_json
-from sqlalchemy import ColumnElement, Connection, RowMapping, Select, Text, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, Dialect, RowMapping, Select, Text, bindparam, func, select
 
 from app.access.callers import Caller, Context
-from app.database.engine import JsonText
+from app.database.engine import JsonText, driver_rows
 from app.database.tables import calculations, refusals, submissions
 from app.market.datasets.declarations import Offer
 from app.market.records import Record
@@ -141,17 +142,19 @@ _ROWS_OF_RESULT = select(_column.result[bindparam("name", type_=Text)]).where(_c
 _KNOWN = select(func.coalesce(func.max(submissions.c.id), 0)).where(submissions.c.received_at <= _AS_OF)
 
 
-@cache
-def _to_show(query: Select[Any], parts: tuple[str, ...]) -> Select[Any]:
+@lru_cache(maxsize=64)
+def _to_show(query: Select[Any], parts: tuple[str, ...], dialect: Dialect) -> tuple[str, Mapping[str, Any]]:
+    """Its text and its constants, for the driver."""
     written = (_column[part].cast(Text).label(part) for part in parts)
-    return query.add_columns(_KNOWN.scalar_subquery().label("known"), *written)
+    compiled = query.add_columns(_KNOWN.scalar_subquery().label("known"), *written).compile(dialect=dialect)
+    return str(compiled), compiled.params
 
 
 def _rows(context: Context, query: Select[Any], **values: object) -> Sequence[RowMapping]:
     return context.connection.execute(query, {"as_of": context.as_of or _FOREVER, **values}).mappings().all()
 
 
-def _calculation(row: RowMapping) -> Calculation:
+def _calculation(row: Mapping[Any, Any]) -> Calculation:
     values = {name: row[name] for name in (*_STORED, "supersedes", "superseded_by")}
     values |= {"kind": Kind(row["kind"]), "caller": Caller.model_validate(row["caller"])}
     return Calculation(**values, written={part: row[part] for part in OUTCOME if part in row})
@@ -176,10 +179,9 @@ def load_to_show(
     context: Context, which: UUID | tuple[Kind, date], parts: tuple[str, ...]
 ) -> tuple[Calculation, Market] | None:
     """By id, or a day's current one: with those parts and the market to judge it by, in one query."""
-    if isinstance(which, UUID):
-        rows = _rows(context, _to_show(_BY_ID, parts), id=which)
-    else:
-        rows = _rows(context, _to_show(_CURRENT, parts), kind=which[0], day=which[1])
+    asked: dict[str, object] = {"id": which} if isinstance(which, UUID) else {"kind": str(which[0]), "day": which[1]}
+    query, constants = _to_show(_BY_ID if "id" in asked else _CURRENT, parts, context.connection.dialect)
+    rows = driver_rows(context.connection, query, {**constants, "as_of": context.as_of or _FOREVER, **asked}, dict_row)
     return (_calculation(rows[0]), Market(context.connection, rows[0]["known"])) if rows else None
 
 
