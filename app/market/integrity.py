@@ -58,7 +58,6 @@ def _curve_faults(market: Market, changes: Sequence[Change]) -> Iterator[Fault]:
 
 
 def _record_faults(market: Market, change: Change) -> Iterator[Fault]:
-    is_demo = market.is_synthetic(change.record.dated)
     match record := change.record:
         case RegimePeriod():
             term = market.records(RulePeriod, record.first_day).get(CREG_2016_QMAX.id)
@@ -68,6 +67,7 @@ def _record_faults(market: Market, change: Change) -> Iterator[Fault]:
                 )
                 yield change.fault("outside-term", f"{cause}; write the term to rule-periods first")
         case RulePeriod(rule=CREG_2016_QMAX.id):
+            is_demo = market.is_synthetic(record.dated)
             stored = market.dated(RulePeriod, market.earliest_seen_from(record.dated)).values()
             same_market = (r.record for r in stored if r and market.is_synthetic(r.record.dated) == is_demo)
             first, *later = (term for term in same_market if term.rule == record.rule)

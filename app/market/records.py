@@ -15,6 +15,7 @@ _KEY_SEPARATOR = "\t"
 THERMAL = frozenset({Technology.THERMAL})
 RESERVOIR_HYDRO = frozenset({Technology.RESERVOIR_HYDRO})
 HYDRO = frozenset({Technology.RESERVOIR_HYDRO, Technology.RUN_OF_RIVER})
+OFFERING = frozenset(Technology) - {Technology.MINOR, Technology.INTERNATIONAL_LINK}
 
 
 def subject_of(parts: Iterable[object]) -> str:

@@ -137,10 +137,11 @@ def _store(context: Context, market: Market, changes: Sequence[Change], origin: 
         context, market, with_registered_names(Registry(market, changes), changes, context.caller.agent)
     )
     effects = effects_of(market, changes, terms.assumed)
-    routine, earlier = _routine(context, effects, origin), _already_stored(context, origin)
+    is_file = origin.options is not None
+    earlier = _already_stored(context, origin) if is_file or not effects else []
+    routine = _routine(context, effects, origin) | {receipt.id for receipt in earlier}
     kept: list[Fault] = []
-    routine |= {receipt.id for receipt in earlier}
-    if earlier and origin.options is not None and not (terms.reason or context.caller.agent):
+    if earlier and is_file and not (terms.reason or context.caller.agent):
         # Importing a folder again must not undo what was corrected meanwhile.
         since = {e.replaces for e in effects if (e.replaces or 0) > (earlier[0].id or 0)} - routine
         kept += _corrections_kept([effect for effect in effects if effect.replaces in since])

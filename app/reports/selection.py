@@ -147,8 +147,17 @@ def _select_month(context: Context, report: Report, known: int, rows: Sequence[A
         view = viewer.calculation(report.kind, day)
         groups = {} if report.reads == "headline" else _groups(market, viewer, day, view)
         of_day = [case.model_copy(update={"history": []}) for case in cases if case.day == day]
-        standing = calculation_id in stale, assumed, bool(in_force), synthetic
-        yield SelectedDay(day, calculation_id, *standing, view, groups, of_day)
+        yield SelectedDay(
+            day,
+            calculation_id,
+            stale=calculation_id in stale,
+            assumed=assumed,
+            in_force=bool(in_force),
+            synthetic=synthetic,
+            view=view,
+            groups=groups,
+            cases=of_day,
+        )
 
 
 def _last_representation(context: Context, known: int, days: Sequence[SelectedDay]) -> int | None:
@@ -169,8 +178,8 @@ def _registered_names(context: Context, question: Question) -> dict[Filter, set[
         names = names_ever_registered(Market(context.connection), Plant if field == "plant" else Agent)
         found[field] = {names.find(name) or name for name in wanted}
         for name in (name for name in wanted[:MOST_NAMES_CHECKED] if not names.find(name) and not context.caller.agent):
-            near = f"; near: {', '.join(names.near(name))}" if names.near(name) else ""
-            faults.append(invalid(field, f"{name} is not in the registry{near}"))
+            near = ", ".join(names.near(name))
+            faults.append(invalid(field, f"{name} is not in the registry" + (f"; near: {near}" if near else "")))
     refuse(faults)
     return found
 

@@ -8,7 +8,7 @@ from typing import Any
 from app.calculations.gathering import Document, Gathering
 from app.market.datasets.declarations import Availability, Offer, RaisedAvailability, UnitTest
 from app.market.datasets.registry import Plant, Representation, Unit
-from app.market.records import Record
+from app.market.records import OFFERING, Record
 from app.rules.calendar import ONE_DAY
 from app.rules.model import Technology
 from app.rules.quantities import ZERO, hourly_total
@@ -66,7 +66,7 @@ def _warn_of_silence(gathering: Gathering, plants: dict[str, DeclaredPlant], pri
     market, day = gathering.market, gathering.day
     entries, units = market.on(Plant, day), market.on(Unit, day)
     for name in sorted(entries.keys() - plants.keys() - prices.keys()):
-        if entries[name].record.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK):
+        if entries[name].record.technology in OFFERING:
             text = f"{name} is in the registry but declared nothing for the day, so it counts as unavailable."
             gathering.warn("nothing-declared", text, name)
     # The registry also holds the units of other years, so only one that has just fallen silent is named.

@@ -69,7 +69,6 @@ def _show(visit: Visit, status: int = HTTPStatus.OK, **outcome: Any) -> Response
         status,
         day=day,
         state=state,
-        absent=state.missing_offers,
         lacks_registry=lacks_registry,
         predispatch=predispatch,
         figures=predispatch["result"] and headline(predispatch["result"]),

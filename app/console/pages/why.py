@@ -141,7 +141,7 @@ def _show(visit: Visit, replays: bool) -> Response:
         if replays:
             replayed = reader.replay()
     steps: dict[str, list[Document]] = {}
-    of_price = period and not (plant or agent) and calculation["kind"] == Kind.PREDISPATCH
+    of_price = not (plant or agent) and calculation["kind"] == Kind.PREDISPATCH
     for whole in _about_period(trace, period) if period and of_price else trace:
         step: Document = whole | {"values": _in_period(whole["values"], period)}
         if is_about(step, plant, agent, period) and step not in steps.get(step["code"], ()):

@@ -79,7 +79,8 @@ def allow_address(context: Context, allowance: Allowance) -> Address:
         refuse([invalid("agent", "an address names an agent if its role is agent, and only then")])
     if allowance.agent:
         agent = names_ever_registered(context.market(), Agent).find(allowance.agent)
-        refuse([] if agent else [invalid("agent", f"{allowance.agent} is not in the registry")])
+        if agent is None:
+            refuse([invalid("agent", f"{allowance.agent} is not in the registry")])
         allowance = allowance.model_copy(update={"agent": agent})
     hold_webhooks(context)
     if same := allowed_address(context, allowance.url, allowance.role, allowance.agent):

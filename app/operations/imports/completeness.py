@@ -8,10 +8,9 @@ from app.market.changes import Change
 from app.market.datasets.declarations import Availability, Offer
 from app.market.datasets.registry import Plant, Representation
 from app.market.history import files_of
-from app.market.records import Record
+from app.market.records import OFFERING, Record
 from app.market.snapshot import Market, Revision
 from app.rules.faults import Fault, refuse
-from app.rules.model import Technology
 
 WHOLE_MARKET_AGENTS = 5
 # A whole market's file may lack this share of the offering plants, or else a few.
@@ -25,7 +24,7 @@ def check_whole(
 ) -> list[Fault]:
     """Refuses a file that looks cut, and warns of any registered plant that it lacks."""
     plants = market.records(Plant, day).values()
-    major = {p.plant for p in plants if p.technology not in (Technology.MINOR, Technology.INTERNATIONAL_LINK)}
+    major = {p.plant for p in plants if p.technology in OFFERING}
     absent = sorted(major - {c.record.plant for c in changes if isinstance(c.record, Representation)})
     is_large, tolerated = len(offers.agents) >= WHOLE_MARKET_AGENTS, max(FEW_PLANTS, TOLERATED_SHARE * len(major))
     withdrawn = set(absent) & {market.plant_of(revision.record, day) for revision in dropped}
